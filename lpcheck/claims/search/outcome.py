@@ -1,15 +1,18 @@
 """What a search found."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal
 
-from lpcheck.checker.fields import write_rational
+from lpcheck.checker.fields import brief, write_rational
 from lpcheck.exact.solution import Certificate
 from lpcheck.exact.text import columns, html_fields
 
-from ..domains import Point
+from ..domains import Point, Value
 from ..result import Real, Result
 from .space import Ends
+
+_JUDGED = ("tight", "loose", "violated")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,6 +28,8 @@ class SearchResult:
     """Whether every point of the ranges was tried."""
     reason: str = ""
     """Why the first undecided point was undecided."""
+    _stops: tuple[str, ...] = ()
+    """Why the search went no further out."""
     _examples: tuple[Point, ...] = ()
     """Points that met the hypotheses: the simplest, then others from all through the search."""
     _verdicts: tuple[tuple[Point, str], ...] = ()
@@ -32,7 +37,22 @@ class SearchResult:
     @property
     def met(self) -> int:
         """The number of points that met the hypotheses and got a verdict."""
-        return sum(self.counts[verdict] for verdict in ("tight", "loose", "violated"))
+        return sum(self.counts[verdict] for verdict in _JUDGED)
+
+    @property
+    def coverage(self) -> str:
+        """In one line: how far each parameter went at the points that were judged, and how many were not."""
+        spans = " ".join(
+            f"{name}={'..'.join(dict.fromkeys(map(_short, ends)))}" for name, ends in self._scanned().items()
+        )
+        judged = f"{self.met:,} point{'s' * (self.met != 1)} judged{f' in {spans}' if spans else ''}"
+        others = f"{self.counts['undecided']:,} undecided, {self.counts['infeasible']:,} infeasible"
+        return "; ".join((judged, others, *self._stops))
+
+    def _scanned(self) -> dict[str, tuple[Value, Value]]:
+        points = [point for point, verdict in self._verdicts if verdict in _JUDGED]
+        values = {name: [point[name] for point in points] for name in self.ranges if points}
+        return {name: (min(seen), max(seen)) for name, seen in values.items()}
 
     @property
     def parameters(self) -> Point | None:
@@ -60,6 +80,8 @@ class SearchResult:
             "counts": self.counts,
             "exhaustive": self.exhaustive,
             "reason": self.reason or None,
+            "coverage": self.coverage,
+            "scanned": {name: list(map(write_rational, ends)) for name, ends in self._scanned().items()},
         }
 
     def _fields(self) -> list[tuple[str, str]]:
@@ -75,6 +97,8 @@ class SearchResult:
             is_complete = self.exhaustive and not self.counts["undecided"]
             verdict += " (every point of the ranges was checked)" if is_complete else " (this is not a proof)"
         fields = [("claim", self.claim), ("verdict", verdict), ("ranges", ranges), ("tried", tried)]
+        if self.verdict != "violated":
+            fields.append(("coverage", self.coverage))
         if self.reason:
             fields.append(("undecided", self.reason))
         if self.result:
@@ -87,3 +111,18 @@ class SearchResult:
 
     def _repr_html_(self) -> str:
         return html_fields(self._fields())
+
+
+def _short(value: Value) -> str:
+    """Exactly the value, with a long power of ten as such: 10^12, 1-10^-12."""
+    whole = round(value)
+    if value == whole:
+        return brief(value) if (exponent := _exponent(value)) is None else f"10^{exponent}"
+    if (exponent := _exponent(1 / abs(Fraction(value - whole)))) is None:
+        return brief(value)
+    return f"{whole or ''}{'-' if value < whole else '+' * bool(whole)}10^-{exponent}"
+
+
+def _exponent(value: Value) -> int | None:
+    digits = write_rational(value)
+    return len(digits) - 1 if len(digits) > 4 and digits.rstrip("0") == "1" else None
