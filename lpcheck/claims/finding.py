@@ -38,6 +38,8 @@ class Finding:
     caveat: str = ""
     is_ours: bool = False
     is_headline: bool = False
+    notation: Mapping[str, str] = field(default_factory=dict)
+    """The LaTeX of names that should not be spelt out."""
     tables: Mapping[str, tuple[Result, ...]] = field(default_factory=dict)
     map: tuple[Result, ...] = ()
     map_grid: Mapping[str, str] = field(default_factory=dict)

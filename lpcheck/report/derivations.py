@@ -8,7 +8,6 @@ from lpcheck.claims import printing
 from lpcheck.claims.finding import Finding
 from lpcheck.claims.proof.record import Step
 from lpcheck.exact.text import columns, paragraphs
-from lpcheck.ula.formulas import NOTATION
 
 from . import escape
 from .table_text import display_rows
@@ -52,8 +51,7 @@ def tables(finding: Finding) -> Iterator[Table]:
 
 
 def formula(finding: Finding, tree: printing.Tree) -> str:
-    """LaTeX, in the paper's notation unless the claim is a user's."""
-    return printing.as_latex(tree, NOTATION if finding.reference == finding.id else None)
+    return printing.as_latex(tree, finding.notation)
 
 
 def stacked(finding: Finding, step: Step) -> str:

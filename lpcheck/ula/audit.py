@@ -14,6 +14,7 @@ from lpcheck.claims.sweep import grid
 from lpcheck.exact.errors import InputError
 
 from .catalogue import select, statements
+from .formulas import NOTATION
 from .statement import Grid, Statement
 
 _DEEP_FACTOR = 20
@@ -67,6 +68,7 @@ def _examine(subject: Subject, options: Options) -> Finding:
         statement=statement.statement,
         kind="asymptotic" if statement.is_asymptotic else "",
         caveat=statement.caveat,
+        notation={} if statement.file else {**NOTATION, **statement.notation},
         is_ours=statement.is_ours,
         is_headline=statement.map is not None,
     )

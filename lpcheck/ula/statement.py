@@ -40,6 +40,8 @@ class Statement:
     """The id of the statement that mends it."""
     caveat: str = ""
     """How the statement is read, and slips that leave it standing. Always shown."""
+    notation: Mapping[str, str] = field(default_factory=dict)
+    """The LaTeX of names in its formulas, where it adds to the paper's common notation or differs from it."""
     ranges: Mapping[str, str] = field(default_factory=dict)
     """Narrows the scan, as `lpcheck search` takes it."""
     points: int = 150
