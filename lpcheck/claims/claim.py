@@ -75,8 +75,8 @@ class Claim:
 
         return search(self, ranges or self._ranges, seed, seconds, points, "largest" if largest else "first")
 
-    def prove(self, *, seconds: float = 20) -> "Derivation":
-        """Proves the claim for all parameters, or refutes it. `seconds` limits each step."""
+    def prove(self, *, seconds: float = 60) -> "Derivation":
+        """Proves the claim for all parameters, or refutes it. `seconds` limits the whole of the work."""
         from .proof.prover import prove
 
         return prove(self, seconds)

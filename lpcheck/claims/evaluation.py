@@ -57,6 +57,8 @@ class Run:
     comparison: Comparison | None = None
     stand_in: Quantity | None = None
     """What a proof that uses this claim calls its optimum."""
+    on_unknown: Callable[[object, bool], None] | None = None
+    """Told what would have computed each unknown of a trace, and whether that is an LP."""
     stopped: Stop | None = None
 
     def stop(self, verdict: Verdict | None, reason: str = "") -> Stop:
@@ -64,8 +66,10 @@ class Run:
         self.stopped = self.stopped or Stop(verdict, reason)
         return self.stopped
 
-    def unknown(self, name: str) -> Quantity:
+    def unknown(self, name: str, source: object, is_lp: bool) -> Quantity:
         """A symbol that no earlier unknown has."""
+        if self.on_unknown:
+            self.on_unknown(source, is_lp)
         while name in map(str, self.optima):
             name = f"{name}_{len(self.optima) + 1}"
         self.optima.append(Quantity(("symbol", name)) if self.stand_in is None else self.stand_in)
@@ -99,7 +103,7 @@ def optimum(problem: Any) -> Quantity:
     if run and run.mode == "hypotheses":
         raise run.stop(None)
     if run and run.mode == "trace":
-        return run.unknown("optimum")
+        return run.unknown("optimum", problem, is_lp=True)
     built = problem() if callable(problem) else problem
     seconds = max(run.deadline - time.monotonic(), 0) if run and run.deadline else None
     solution = solve(built, seconds=seconds)
@@ -123,7 +127,7 @@ def quantity(value: Any, name: str = "value") -> Quantity:
     if not callable(value) or hasattr(value, "is_number"):  # a sympy symbol is callable too
         return Quantity(tree_of(value))
     if run and run.mode == "trace":
-        return run.unknown(name)
+        return run.unknown(name, value, is_lp=False)
     computed = Quantity(tree_of(value()))
     if run:
         run.optima.append(computed)
