@@ -1,4 +1,4 @@
-"""The search: simple points and boundaries, then rounds of sampling, local search and integer sweeps."""
+"""The search: simple points, then rounds of sampling, local search and integer sweeps, and paths far out."""
 
 import math
 import random
@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Literal
 from lpcheck.exact.errors import InputError
 
 from ..domains import Point
+from ..evaluation import ClaimError
+from .far import Far
 from .outcome import SearchResult
 from .shrinking import shrink
 from .space import Space, complexity, simplest_between
@@ -28,6 +30,12 @@ _ROUND = 150
 _BISECTIONS = 11
 _SHRINK_POINTS = 600
 _LONGEST_SWEEP = 100_000
+_PILOT_POINTS = 10
+_FAR_WORK_PER_POINT = 5_000
+_FAR_WORK_PER_SECOND = 150_000
+_FURTHER_SHARE = 0.2
+_LAST_FAR_ROUND = 2
+_SHRINK_WORK = 1_000_000
 
 
 def search(
@@ -42,20 +50,31 @@ def search(
         raise InputError("a search needs a limit; give seconds or points")
     if (seconds is not None and not 0 < seconds < math.inf) or (points is not None and points < 1):
         raise InputError("a search needs a positive, finite limit; give more seconds or points")
-    space = Space(claim.domains, claim._named(ranges))
-    visits = Visits(claim, space, seconds, points)
-    visits.stop_at_violation = goal == "first"
+    named = claim._named(ranges)
+    space = Space(claim.domains, named)
+    visits = Visits(claim, space.narrowed(), seconds, points)
+    visits.stop_at_violation, visits.wants_largest = goal == "first", goal == "largest"
+    far = Far(visits, visits.space, Space(claim.domains, named, far=True), seed)
     generator = random.Random(seed)
-    exhaustive = False
+    allowance = _FAR_WORK_PER_POINT * points if points else _FAR_WORK_PER_SECOND * (seconds or 0)
     with suppress(Exhausted):
-        _explore(visits, generator, min(_SIMPLE_POINTS, (points or math.inf) / 4), goal, points)
-        exhaustive = True
-    counts = dict(visits.counts)
+        if visits.space.limits != space.limits:  # a huge range is sampled evenly only if its far end is cheap
+            for _ in _visit_simple_points(visits, _PILOT_POINTS):
+                pass
+            far.follow_main_paths(allowance)
+            visits.space = visits.space if far.stops or far.is_costly else space
+    is_whole = visits.space.limits == space.limits
+    near = _explore(visits, generator, min(_SIMPLE_POINTS, (points or math.inf) / 4), goal, points)
+    if goal == "first" and visits.simplest_violation is not None:
+        exhaustive = False
+    elif points:
+        exhaustive = _one_after_the_other(near, far, allowance)
+    else:
+        exhaustive = _in_turns(near, far, allowance)
+    counts, verdicts = dict(visits.counts), visits.verdicts()
     point = visits.closest.parameters if visits.closest else None
     if visits.simplest_violation is not None and goal != "largest":
-        visits.allow(None if seconds is None else max(seconds / 4, 1), _SHRINK_POINTS)
-        visits.stop_at_violation = False
-        point = visits.simplest_violation if exhaustive else shrink(visits, generator)
+        point = _simplest(far, generator, seconds, exhaustive)
     result = None if point is None else claim._certified(point)
 
     verdict: Literal["violated", "none-found", "undecided"] = "none-found"
@@ -70,21 +89,79 @@ def search(
         result=result,
         counts=counts,
         ranges=space.limits,
-        exhaustive=exhaustive,
+        exhaustive=exhaustive and is_whole,
+        _stops=far.reasons(),
+        _goes_on=far.space.limits != space.limits,
         _examples=visits.examples(),
-        _verdicts=visits.verdicts(),
+        _verdicts=verdicts,
         reason=reason or ("the limit passed before any point was judged" if verdict == "undecided" else ""),
     )
 
 
-def _explore(visits: Visits, generator: random.Random, simple: float, goal: Goal, points: int | None) -> None:
-    """Returns only if every point was visited."""
+def _one_after_the_other(near: Iterator[object], far: Far, allowance: float) -> bool:
+    """Returns whether every near point was visited. No clock has a say in the order."""
+    exhaustive = False
+    with suppress(Exhausted):
+        for _ in near:
+            pass
+        exhaustive = True
+    with suppress(Exhausted):
+        far.follow_main_paths(allowance)
+        far.follow_further_paths(allowance * _FURTHER_SHARE)
+    return exhaustive
+
+
+def _in_turns(near: Iterator[object], far: Far, allowance: float) -> bool:
+    """Returns whether every near point was visited. The far paths get about a third of the time."""
+    visits, exhaustive = far.visits, False
+    turn = visits.seconds_left() * 0.9
+    with suppress(Exhausted):
+        for round_number in count():
+            exhaustive = exhaustive or all(visits.seconds_left() > turn or not far.axes for _ in near)
+            before = visits.seconds_left()
+            if round_number == 0 or far.is_costly:
+                far.follow_main_paths(allowance * 2**round_number)
+            far.follow_further_paths(allowance * _FURTHER_SHARE)
+            if visits.simplest_violation is not None and visits.stop_at_violation:
+                break
+            if exhaustive and round_number >= _LAST_FAR_ROUND:
+                break
+            turn = visits.seconds_left() - 2 * (before - visits.seconds_left())
+    return exhaustive
+
+
+def _simplest(far: Far, generator: random.Random, seconds: float | None, exhaustive: bool) -> Point:
+    visits = far.visits
+    visits.stop_at_violation = False
+    extra = None if seconds is None else max(seconds / 4, 1)
+    if far.has_found:
+        visits.allow(None if extra is None else max(visits.seconds_left(), 0) + extra, None)
+        with suppress(Exhausted):
+            work = far.come_back()
+            left = None if extra is None else min(visits.seconds_left(), extra)
+            visits.allow(left, min(_SHRINK_POINTS, _SHRINK_WORK / (work + 1)))
+            visits.space = far.space
+            with suppress(ClaimError):  # as on the way out, an error there takes nothing from the violation
+                shrink(visits, generator)
+    elif not exhaustive:
+        visits.allow(extra, _SHRINK_POINTS)
+        shrink(visits, generator)
+    assert visits.simplest_violation is not None
+    return visits.simplest_violation
+
+
+def _explore(
+    visits: Visits, generator: random.Random, simple: float, goal: Goal, points: int | None
+) -> Iterator[object]:
+    """Yields wherever it may be paused, and ends only if every point was visited."""
     space = visits.space
     size = space.size()
-    latest = _visit_simple_points(visits, simple if size is None else min(simple, size // 20))
+    latest = []
+    for visit in _visit_simple_points(visits, simple if size is None else min(simple, size // 20)):
+        latest.append(visit)
+        yield visit
     if size is not None and size <= min(SMALL_SPACE, points or SMALL_SPACE):
-        for point in sorted(space.grid(None), key=complexity):
-            visits.visit(point)
+        yield from map(visits.visit, sorted(space.grid(None), key=complexity))
         return
     samples = _samples(space, generator)
     sweep = space.grid(None) if size is not None else _integer_sweeps(visits)
@@ -93,6 +170,7 @@ def _explore(visits: Visits, generator: random.Random, simple: float, goal: Goal
         goal_spent = visits.spent + share
         while visits.spent < goal_spent:
             latest.append(visits.visit(next(samples)))
+            yield None
         if goal != "census" or round_number % 2:
             _descend(visits, latest, generator, goal == "largest", round_number, share)
         if goal != "census" or round_number:
@@ -103,15 +181,15 @@ def _explore(visits: Visits, generator: random.Random, simple: float, goal: Goal
         latest = []
 
 
-def _visit_simple_points(visits: Visits, budget: float) -> list[Visit]:
-    visited: dict[tuple[object, ...], Visit] = {}
+def _visit_simple_points(visits: Visits, budget: float) -> Iterator[Visit]:
+    visited = set()
     for width in range(1, 50):
         for point in visits.space.grid(width):
             if visits.spent >= budget:
-                return list(visited.values())
+                return
             if (key := tuple(point.values())) not in visited:
-                visited[key] = visits.visit(point)
-    return list(visited.values())
+                visited.add(key)
+                yield visits.visit(point)
 
 
 def _samples(space: Space, generator: random.Random) -> Iterator[Point | None]:

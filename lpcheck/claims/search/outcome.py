@@ -24,12 +24,15 @@ class SearchResult:
     counts: dict[str, int]
     """The points tried, by verdict."""
     ranges: dict[str, Ends]
+    """Those that were searched closely. `coverage` says how far beyond them the search went."""
     exhaustive: bool
     """Whether every point of the ranges was tried."""
     reason: str = ""
     """Why the first undecided point was undecided."""
     _stops: tuple[str, ...] = ()
     """Why the search went no further out."""
+    _goes_on: bool = False
+    """Whether the domain goes on beyond the ranges, where the search could only follow some paths."""
     _examples: tuple[Point, ...] = ()
     """Points that met the hypotheses: the simplest, then others from all through the search."""
     _verdicts: tuple[tuple[Point, str], ...] = ()
@@ -94,7 +97,7 @@ class SearchResult:
         tried = f"{total:,} point{'s' * (total != 1)}, of which {self.met:,} met the hypotheses ({counts})"
         verdict: str = self.verdict
         if verdict == "none-found":
-            is_complete = self.exhaustive and not self.counts["undecided"]
+            is_complete = self.exhaustive and not self.counts["undecided"] and not self._goes_on
             verdict += " (every point of the ranges was checked)" if is_complete else " (this is not a proof)"
         fields = [("claim", self.claim), ("verdict", verdict), ("ranges", ranges), ("tried", tried)]
         if self.verdict != "violated":

@@ -1,6 +1,7 @@
 """The points that a search may visit, and which of them count as simple."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count, islice
@@ -10,17 +11,35 @@ from lpcheck.exact.errors import InputError
 
 from ..domains import Domain, Point, Value, outside
 
-# How far above its low end a parameter without a high end is searched, by whether it is an integer.
+# How far above its low end a parameter without a high end is searched closely, by whether it is an integer.
 REACH = {True: 100, False: 10}
+FARTHEST = 10**12
+_HUGE = 10_000
 
 Ends = tuple[Fraction, Fraction]
 
 
 class Space:
-    def __init__(self, domains: Mapping[str, Domain], ranges: Mapping[str, object]) -> None:
+    def __init__(
+        self, domains: Mapping[str, Domain], ranges: Mapping[str, object], far: bool = False
+    ) -> None:
         self.domains = domains
-        self.limits = _limits(domains, ranges)
+        self.limits = _limits(domains, ranges, dict.fromkeys(REACH, FARTHEST) if far else REACH)
         self.free = [name for name, (low, high) in self.limits.items() if low < high]
+
+    def narrowed(self) -> "Space":
+        """The same space, with each huge range cut down to its simplest values."""
+        narrow = copy(self)
+        narrow.limits = dict(self.limits)
+        for name, (low, high) in self.limits.items():
+            if high - low > _HUGE:
+                domain, origin = self.domains[name], simplest_between(low, high)
+                top = max(origin, narrow.limits[domain.low][1]) if isinstance(domain.low, str) else origin
+                narrow.limits[name] = (
+                    max(low, origin - REACH[domain.whole]),
+                    min(high, top + REACH[domain.whole]),
+                )
+        return narrow
 
     def ends(self, name: str, earlier: Point) -> Ends | None:
         """The closed range of one parameter, given those before it. None if it is empty."""
@@ -152,7 +171,9 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     return Fraction(whole * top + earlier_top, whole * bottom + earlier_bottom)
 
 
-def _limits(domains: Mapping[str, Domain], ranges: Mapping[str, object]) -> dict[str, Ends]:
+def _limits(
+    domains: Mapping[str, Domain], ranges: Mapping[str, object], reach: Mapping[bool, int]
+) -> dict[str, Ends]:
     lows: dict[str, Fraction] = {}
     highs: dict[str, Fraction | None] = {}
     for name, domain in domains.items():
@@ -176,13 +197,13 @@ def _limits(domains: Mapping[str, Domain], ranges: Mapping[str, object]) -> dict
         if isinstance(domain.high, str):
             lows[domain.high] = max(lows[domain.high], lows[name])
             if highs[domain.high] is None and highs[name] is not None:
-                highs[domain.high] = max(lows[domain.high] + REACH[domain.whole], highs[name] or Fraction(0))
+                highs[domain.high] = max(lows[domain.high] + reach[domain.whole], highs[name] or Fraction(0))
     limits: dict[str, Ends] = {}
     for name, domain in domains.items():
         low, high = lows[name], highs[name]
         if high is None:
             above = limits[domain.low][1] if isinstance(domain.low, str) else low
-            high = limits[domain.high][1] if isinstance(domain.high, str) else above + REACH[domain.whole]
+            high = limits[domain.high][1] if isinstance(domain.high, str) else above + reach[domain.whole]
         limits[name] = low, high
     for name, (low, high) in reversed(limits.items()):
         is_open_end = (domains[name].open_low and high == domains[name].low) or (
