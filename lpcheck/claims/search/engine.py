@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Literal
 from lpcheck.exact.errors import InputError
 
 from ..domains import Point
-from ..evaluation import ClaimError
+from ..evaluation import ClaimError, source_file
 from .far import Far
 from .outcome import SearchResult
 from .shrinking import shrink
 from .space import Space, complexity, simplest_between
 from .visits import Exhausted, Visit, Visits
+from .work import is_shipped
 
 if TYPE_CHECKING:
     from ..claim import Claim
@@ -33,7 +34,8 @@ _LONGEST_SWEEP = 100_000
 _PILOT_POINTS = 10
 _FAR_WORK_PER_POINT = 5_000
 _FAR_WORK_PER_SECOND = 150_000
-_FURTHER_SHARE = 0.2
+_FURTHER_SHARE = 0.4
+_PAPER_SHARE = 0.05
 _LAST_FAR_ROUND = 2
 _SHRINK_WORK = 1_000_000
 
@@ -57,6 +59,10 @@ def search(
     far = Far(visits, visits.space, Space(claim.domains, named, far=True), seed)
     generator = random.Random(seed)
     allowance = _FAR_WORK_PER_POINT * points if points else _FAR_WORK_PER_SECOND * (seconds or 0)
+    if points and is_shipped(
+        source_file(claim._function)
+    ):  # the paper's claims are scanned a hundred at once
+        allowance *= _PAPER_SHARE
     with suppress(Exhausted):
         if visits.space.limits != space.limits:  # a huge range is sampled evenly only if its far end is cheap
             for _ in _visit_simple_points(visits, _PILOT_POINTS):
@@ -107,7 +113,7 @@ def _one_after_the_other(near: Iterator[object], far: Far, allowance: float) -> 
         exhaustive = True
     with suppress(Exhausted):
         far.follow_main_paths(allowance)
-        far.follow_further_paths(allowance * _FURTHER_SHARE)
+        far.follow_further_paths(min(allowance * _FURTHER_SHARE, 1.2 * allowance - far.spent))
     return exhaustive
 
 

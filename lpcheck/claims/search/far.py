@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..domains import Point, words
 from ..evaluation import ClaimError, source_file
+from .outcome import short
 from .paths import Axis, Path, axes, further_paths, main_paths
 from .space import FARTHEST, Space
 from .visits import Visits
@@ -21,7 +22,7 @@ _FLAT = 0.1
 """Below this power of the scale the cost hardly grows, and a step is tenfold."""
 _MOST_WORK = 10_000_000
 _OVERRUN = 4
-_LEAST_ALLOWANCE = 20_000
+_LEAST_ALLOWANCE = 150_000
 _MOST_MISSES = 3
 _LONGEST_REASON = 160
 # The last resort, for work that the meter cannot see, such as one call to a library.
@@ -40,7 +41,7 @@ class _Cost(NamedTuple):
 
 class Far:
     def __init__(self, visits: Visits, near: Space, wide: Space, seed: int) -> None:
-        self.visits, self.space = visits, wide
+        self.visits, self.space, self._near = visits, wide, near
         self.axes = axes(near, wide)
         self.spent = 0.0
         self.stops: dict[Axis, str] = {}
@@ -62,6 +63,8 @@ class Far:
         end = self.spent + allowance
         paths = main_paths(self.space, self.axes, self._bases()[0])
         for done, path in enumerate(paths):
+            if self.spent >= end:
+                return
             stop = self._climb(path, (end - self.spent) / min(len(paths) - done, 3))
             self.is_costly |= stop == ""
             if len(path.moves) == 1:
@@ -110,7 +113,7 @@ class Far:
 
     def _fails(self, path: Path, scale: int) -> bool:
         with suppress(_Blocked):
-            point = path.inside(scale, self._violation(), self._applies)
+            point = self._inside(path, scale, self._violation())
             return point is not None and self._visit(point, scale)[0] == "violated"
         return False
 
@@ -158,7 +161,7 @@ class Far:
                     return ""
                 if previous == (previous := path.at(scale)) and scale > 100:  # the ranges end here
                     return None
-                point = path.inside(scale, last, self._applies)
+                point = self._inside(path, scale, last)
                 if point is None:
                     misses += 1
                     if costs and misses > _MOST_MISSES:
@@ -175,6 +178,15 @@ class Far:
             costs.append(cost)
         return None
 
+    def _inside(self, path: Path, scale: int, last: Point) -> Point | None:
+        def is_judged(point: Point | None) -> bool:
+            return (
+                point is not None and point in self.space and self._visit(point, scale)[0] != "not-applicable"
+            )
+
+        # Finding an edge takes many points, so none of their LPs is solved.
+        return path.inside(scale, last, self._applies if path.edge else is_judged)
+
     def _applies(self, point: Point | None) -> bool:
         if point is None or point not in self.space:
             return False
@@ -189,7 +201,7 @@ class Far:
                 result = self.visits.evaluate(point, _TIME_LIMIT)
                 meter.add(result)
             if result.verdict == "undecided":
-                raise _Blocked(_stopped(point, result.reason))
+                raise self._no_verdict(point, result.reason)
             seconds = time.thread_time() - started
             is_greedy = _peak_bytes() - peak > _MOST_NEW_BYTES + 500 * meter.work
             self._costs[key] = _Cost(scale, meter.work, math.inf if is_greedy else seconds)
@@ -206,14 +218,17 @@ class Far:
             raise _Blocked from None
         except (ClaimError, MemoryError, OverflowError, RecursionError) as error:
             cause = str(error).removeprefix(f"{self.visits.claim.id} at {words(point)}: ")
-            raise _Blocked(_stopped(point, cause or type(error).__name__)) from None
+            raise self._no_verdict(point, cause or type(error).__name__) from None
         finally:
             self.spent += meter.work
 
-
-def _stopped(point: Point, cause: str) -> str:
-    short = cause if len(cause) <= _LONGEST_REASON else f"{cause[:_LONGEST_REASON]}..."
-    return f"no verdict far out at {words(point)}: {short}"
+    def _no_verdict(self, point: Point, cause: str) -> _Blocked:
+        limits = self._near.limits
+        far = [name for name, value in point.items() if not limits[name][0] <= value <= limits[name][1]]
+        where = " ".join(f"{name}={short(point[name])}" for name in far or point)
+        return _Blocked(
+            f"no verdict at {where}: {cause[:_LONGEST_REASON]}{'...' * (len(cause) > _LONGEST_REASON)}"
+        )
 
 
 def _forecast(costs: list[_Cost], scale: int) -> tuple[float, float, float]:

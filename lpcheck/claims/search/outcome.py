@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from lpcheck.checker.fields import brief, write_rational
+from lpcheck.exact.numbers import approximate
 from lpcheck.exact.solution import Certificate
 from lpcheck.exact.text import columns, html_fields
 
@@ -13,6 +14,7 @@ from ..result import Real, Result
 from .space import Ends
 
 _JUDGED = ("tight", "loose", "violated")
+_LONGEST_FRACTION = 11
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -46,7 +48,7 @@ class SearchResult:
     def coverage(self) -> str:
         """In one line: how far each parameter went at the points that were judged, and how many were not."""
         spans = " ".join(
-            f"{name}={'..'.join(dict.fromkeys(map(_short, ends)))}" for name, ends in self._scanned().items()
+            f"{name}={'..'.join(dict.fromkeys(map(short, ends)))}" for name, ends in self._scanned().items()
         )
         judged = f"{self.met:,} point{'s' * (self.met != 1)} judged{f' in {spans}' if spans else ''}"
         others = f"{self.counts['undecided']:,} undecided, {self.counts['infeasible']:,} infeasible"
@@ -92,6 +94,7 @@ class SearchResult:
             f"{name}={'..'.join(dict.fromkeys(map(write_rational, ends)))}"
             for name, ends in self.ranges.items()
         )
+        ranges += ", and further out" * self._goes_on
         counts = ", ".join(f"{count:,} {verdict}" for verdict, count in self.counts.items() if count)
         total = sum(self.counts.values())
         tried = f"{total:,} point{'s' * (total != 1)}, of which {self.met:,} met the hypotheses ({counts})"
@@ -116,14 +119,22 @@ class SearchResult:
         return html_fields(self._fields())
 
 
-def _short(value: Value) -> str:
-    """Exactly the value, with a long power of ten as such: 10^12, 1-10^-12."""
+def short(value: Value) -> str:
+    """A long power of ten as such, 10^12 or 1-10^-12, and any other long fraction rounded, after ~."""
     whole = round(value)
     if value == whole:
         return brief(value) if (exponent := _exponent(value)) is None else f"10^{exponent}"
-    if (exponent := _exponent(1 / abs(Fraction(value - whole)))) is None:
+    distance = abs(Fraction(value - whole))
+    start = f"{whole or ''}{'-' if value < whole else '+' * bool(whole)}"
+    if (exponent := _exponent(1 / distance)) is not None:
+        return f"{start}10^-{exponent}"
+    if len(brief(value)) <= _LONGEST_FRACTION:
         return brief(value)
-    return f"{whole or ''}{'-' if value < whole else '+' * bool(whole)}10^-{exponent}"
+    return (
+        f"~{start}{approximate(distance, 2)}"
+        if 1000 * distance < 1
+        else f"~{approximate(Fraction(value), 4)}"
+    )
 
 
 def _exponent(value: Value) -> int | None:

@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from math import floor, isqrt, log10
 from typing import NamedTuple
 
 from ..domains import Point, Value
@@ -61,9 +62,13 @@ class Path:
             return None
         if self.edge:
             return self._on_edge(point, self.edge, last[self.edge.name], applies)
-        # Hypotheses often ask for a remainder, a power of two or a square.
-        others = (*range(scale - 1, scale - _NEARBY, -1), 1 << scale.bit_length() - 1, int(scale**0.5) ** 2)
-        return point if applies(point) else next(filter(applies, map(self.at, others)), None)
+        if applies(point):
+            return point
+        if not any(self.space.domains[move.axis.name].whole for move in self.moves):
+            return None
+        # Hypotheses on integers often ask for a remainder, a power of two or a square.
+        others = (*range(scale - 1, scale - _NEARBY, -1), 1 << scale.bit_length() - 1, isqrt(scale) ** 2)
+        return next(filter(applies, map(self.at, others)), None)
 
     def _on_edge(self, point: Point, edge: Axis, last: Value, applies: Applies) -> Point | None:
         name, is_whole = edge.name, self.space.domains[edge.name].whole
@@ -73,11 +78,11 @@ class Path:
             return self.space.moved(point, {name: value})
 
         # The edge is sought near where it last was, so that the cost of a point cannot leap.
-        start, values = min(max(Fraction(last), low), high), set()
-        for factor in (Fraction(10) ** power for power in range(-2, 3)):
-            values |= {low + (start - low or 1) * factor}
-            values |= {high - (high - start or 1) * factor} if high - low <= 100 else set()
-        values = {Fraction(round(value)) if is_whole else value for value in values | {low, start}}
+        start = min(max(Fraction(last), low), high)
+        values = {low, start, *(low + step for step in _powers_around(start - low))}
+        if high - low <= 100:
+            values |= {high, *(high - step for step in _powers_around(high - start))}
+        values = {Fraction(round(value)) if is_whole else value for value in values}
         ordered = sorted({min(max(value, low), high) for value in values}, reverse=edge.sign > 0)
         position = next((i for i, value in enumerate(ordered) if applies(at(value))), None)
         if not position:
@@ -90,6 +95,11 @@ class Path:
                 break
             inside, outside = (value, outside) if applies(at(value)) else (inside, value)
         return at(inside)
+
+
+def _powers_around(distance: Fraction) -> list[Fraction]:
+    middle = floor(log10(max(distance or 1, Fraction(1, FARTHEST))))
+    return [Fraction(10) ** power for power in range(max(middle - 2, -12), middle + 3)]
 
 
 def axes(near: Space, wide: Space) -> list[Axis]:
@@ -110,8 +120,9 @@ def main_paths(space: Space, ways: list[Axis], base: Point) -> list[Path]:
     """Each axis alone, the growing ones in the base's proportions, and all of them together."""
     growing = [axis for axis in ways if not axis.to_an_end and axis.sign > 0]
     largest = max((abs(base[axis.name]) + 1 for axis in growing), default=1)
-    choices = [(Move(axis),) for axis in ways]
+    choices = [(Move(axis),) for axis in ways if not axis.to_an_end]
     choices.append(tuple(Move(axis, Fraction(abs(base[axis.name]) + 1) / largest) for axis in growing))
+    choices += [(Move(axis),) for axis in ways if axis.to_an_end]
     choices += [tuple(map(Move, growing)), tuple({axis.name: Move(axis) for axis in ways[::-1]}.values())]
     distinct = {frozenset(moves): moves for moves in choices if moves}
     return [Path(space, base, moves) for moves in distinct.values()]

@@ -17,7 +17,7 @@ from typing import Any
 from ..quantity import Quantity
 from ..result import Result
 
-_PER_CALL, _PER_LINE, _PER_LP, _PER_ENTRY = 100, 3, 1_000, 15
+_PER_CALL, _PER_LINE, _PER_LP, _PER_ENTRY = 1_000, 5, 1_000, 15
 _INSPECTED_FRAMES = 40
 _PACKAGE = Path(__file__).parents[2]
 _MACHINERY = [_PACKAGE / name for name in ("checker", "claims", "exact")]
@@ -63,11 +63,15 @@ class Meter:
         return self._on_line
 
 
+def is_shipped(filename: str) -> bool:
+    return Path(filename).is_relative_to(_PACKAGE)
+
+
 @lru_cache(maxsize=4096)
 def _is_own(filename: str) -> bool:
     """Libraries are left out, since their lines differ between releases and with what they have cached."""
     path = Path(filename)
-    if path.is_relative_to(_PACKAGE):
+    if is_shipped(filename):
         return not any(map(path.is_relative_to, _MACHINERY))
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     return path.is_absolute() and not is_installed and not path.is_relative_to(sysconfig.get_path("stdlib"))
