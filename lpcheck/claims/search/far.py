@@ -72,7 +72,7 @@ class Far:
                 self.stops |= {} if stop is None else {path.moves[0].axis: stop}
 
     def follow_further_paths(self, allowance: float) -> None:
-        if not self.axes or self._is_done():
+        if not self.axes or self._is_done() or 4 * allowance < _LEAST_ALLOWANCE:
             return
         has_edges = bool(self.visits.counts["not-applicable"])
         paths = self._further or further_paths(

@@ -117,12 +117,11 @@ def axes(near: Space, wide: Space) -> list[Axis]:
 
 
 def main_paths(space: Space, ways: list[Axis], base: Point) -> list[Path]:
-    """Each axis alone, the growing ones in the base's proportions, and all of them together."""
+    """The growing axes in the base's proportions, each axis alone, and all of them together."""
     growing = [axis for axis in ways if not axis.to_an_end and axis.sign > 0]
     largest = max((abs(base[axis.name]) + 1 for axis in growing), default=1)
-    choices = [(Move(axis),) for axis in ways if not axis.to_an_end]
-    choices.append(tuple(Move(axis, Fraction(abs(base[axis.name]) + 1) / largest) for axis in growing))
-    choices += [(Move(axis),) for axis in ways if axis.to_an_end]
+    choices = [tuple(Move(axis, Fraction(abs(base[axis.name]) + 1) / largest) for axis in growing)]
+    choices += [(Move(axis),) for axis in sorted(ways, key=lambda axis: axis.to_an_end)]
     choices += [tuple(map(Move, growing)), tuple({axis.name: Move(axis) for axis in ways[::-1]}.values())]
     distinct = {frozenset(moves): moves for moves in choices if moves}
     return [Path(space, base, moves) for moves in distinct.values()]
