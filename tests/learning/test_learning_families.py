@@ -22,25 +22,47 @@ def test_units_that_look_alike_cannot_be_predicted(tilt):
     assert result.verdict == ("violated" if tilt else "tight")
 
 
-def test_a_large_class_fits_the_sample_and_misranks_the_rest():
-    pairs, n = 250, 100
-    bins = 2 * pairs
-    densities = 1 - 1 / bins + np.eye(bins)
-    assert densities.mean(axis=1) == pytest.approx(1)
-    truth = densities @ np.tile([1, 0], pairs) / bins
-    assert (truth[::2] > truth[1::2]).all()
-    v = pairs * np.outer(np.where(np.arange(pairs) < n, 1, -1), [1, -1]).ravel()
-    h = densities @ v / bins
-    margins = h[::2] - h[1::2]
-    assert margins[:n] == pytest.approx(1)
-    r = (densities**2).mean(axis=1).max()
+def averages(own, v):
+    """Each unit's mean of v, where it has the mass `own` on its own bin and the rest spread evenly."""
+    return own * v + (1 - own) * v.mean()
 
-    result = families.margin_bound.check(pairs=pairs, n=n, beta=1, alpha="1/20")
+
+def concentration(own, bins):
+    density = np.full(bins, 1 - own)
+    density[0] += own * bins
+    assert density.mean() == pytest.approx(1)
+    return (density**2).mean()
+
+
+def test_a_class_of_bounded_size_fits_the_sample_and_misranks_the_rest():
+    pairs, n, own = 3200, 1600, 1 / 80
+    truth = averages(own, np.tile([1, 0], pairs))
+    assert (truth[::2] > truth[1::2]).all()
+    v = 20 * np.outer(np.where(np.arange(pairs) < n, 1, -1), [1, -1]).ravel()
+    h = averages(own, v)
+    margins = h[::2] - h[1::2]
+    assert margins[:n] == pytest.approx(1 / 2)
+    r = concentration(own, 2 * pairs)
+    assert r < 2
+
+    result = families.margin_bound.check(pairs=pairs, n=n, beta="1/2", alpha="1/20")
     assert result.verdict == "violated"
     assert float(result.optimum) == pytest.approx((margins <= 0).mean())
-    assert float(result.bound.midpoint()) == pytest.approx(4 * r / sqrt(n) + sqrt(log(20) / n))
+    assert float(result.bound.midpoint()) == pytest.approx(8 * r / sqrt(n) + sqrt(log(20) / n))
     assert f"Lambda = {sqrt((v**4.0).mean()):.0f}," in result.notes["instance"]
-    assert families.margin_bound.check(pairs=200, n=n, beta=1, alpha="1/20").verdict == "loose"
+    assert families.margin_bound.check(pairs=2000, n=n, beta="1/2", alpha="1/20").verdict == "loose"
+
+
+@pytest.mark.parametrize("root", [20, 100, 10**3, 10**6])
+def test_the_margin_bound_fails_at_every_size_with_r_and_lambda_bounded(root):
+    result = families.margin_bound.check(pairs=2 * root**2, n=root**2, beta=F(20, root), alpha="1/20")
+    assert (result.verdict, result.optimum) == ("violated", F(1, 2))
+    assert "Lambda = 400," in result.notes["instance"]
+
+
+def test_a_large_r_lies_outside_both_lemmas():
+    assert families.margin_bound.check(pairs=10**4, n=1600, beta=1, alpha="1/20").verdict == "not-applicable"
+    assert check_estimated(pairs=851, beta="1/2", n2=16, n1=10**18, n=10**18).verdict == "not-applicable"
 
 
 @pytest.mark.parametrize(("gap", "samples"), [(F(1, 2), 1), (F(1, 3), 4), (F(1), 3), (F(1, 2), 16)])
@@ -51,25 +73,44 @@ def test_mislabelling_chance_agrees_with_scipy(gap, samples):
 
 
 def check_estimated(**changes):
-    point = {"pairs": 1000, "beta": "1/2", "n2": 16, "n1": 10**18, "n": 10**18}
+    point = {"pairs": 250, "beta": "1/25", "n2": 2500, "n1": 10**12, "n": 10**12}
     return families.estimated_margin_bound.check(**point | changes)
 
 
 def test_some_pair_among_many_is_mislabelled():
+    pairs, own, n2, n = 250, 1 / 25, 2500, 10**12
+    high, low = averages(own, np.tile([1, 0], pairs))[:2]
+    assert high - low > norm.ppf(1 - 0.05 / 2) / sqrt(n2)
+    r = concentration(own, 2 * pairs)
+    assert 8 / own * sqrt(sqrt(r) / n) + 4 * r / own / sqrt(n) + sqrt(log(20) / n) < 1 / pairs
+    counts = np.arange(n2 + 1)
+    chance = 1 - (1 - binom.pmf(counts, n2, low) @ binom.cdf(counts - 1, n2, high)) ** pairs
+
     result = check_estimated()
     assert result.verdict == "violated"
-    exact = 1 - (1 - families.mislabelling_chance(F(1, 2), 16)) ** 1000
-    assert F(45, 100) < result.optimum.midpoint() < exact < F(452, 1000)
+    assert 0.427 < result.optimum.midpoint() < chance < 0.428
+    assert f"r = {F(r).limit_denominator(1000)}." in result.notes["instance"]
     assert norm.ppf(1 - 0.05 / 2) < families._LARGEST_Z
+
+
+def test_the_violation_grows_likelier_with_r_and_lambda_bounded():
+    results = [
+        check_estimated(pairs=root**2 // 2, beta=F(1, root), n2=4 * root**2, n1=10**16, n=10**16)
+        for root in (22, 34, 50)
+    ]
+    assert {result.verdict for result in results} == {"violated"}
+    chances = [result.optimum.midpoint() for result in results]
+    assert chances == sorted(chances) and chances[-1] > 0.93
 
 
 @pytest.mark.parametrize(
     ("changes", "verdict"),
     [
         ({"pairs": 100}, "loose"),
-        ({"n2": 32}, "loose"),
-        ({"n2": 15}, "not-applicable"),
-        ({"n": 10**12}, "not-applicable"),
+        ({"n2": 5000}, "loose"),
+        ({"n2": 2499}, "not-applicable"),
+        ({"pairs": 314}, "not-applicable"),
+        ({"n": 10**9}, "not-applicable"),
         ({"n1": 10**9}, "not-applicable"),
     ],
 )

@@ -6,7 +6,13 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import lpcheck as lc
-from lpcheck.ula.learning.exponents import RANKING, RANKING_CAPPED, RANKING_INDEPENDENT, SAMPLING
+from lpcheck.ula.learning.exponents import (
+    RANKING,
+    RANKING_ALL_UNITS,
+    RANKING_CAPPED,
+    RANKING_INDEPENDENT,
+    SAMPLING,
+)
 
 TREATED, PERSONS = st.fractions(0, 1, max_denominator=30), st.fractions(0, 5, max_denominator=30)
 
@@ -21,6 +27,7 @@ def rate(method, k, nu):
         (SAMPLING, F(-1, 3), F(2, 3)),
         (RANKING, F(-4, 9), F(1, 2)),
         (RANKING_CAPPED, F(-2, 5), F(1, 2)),
+        (RANKING_ALL_UNITS, F(-1, 2), F(1, 2)),
         (RANKING_INDEPENDENT, F(-1, 5), F(3, 4)),
     ],
 )
@@ -46,6 +53,12 @@ def test_ranking_agrees_with_scipy_on_the_terms_as_printed(method, most_units, k
 @given(TREATED, PERSONS)
 def test_the_cap_binds_exactly_where_the_papers_choice_exceeds_it(k, nu):
     assert (rate(RANKING_CAPPED, k, nu) > rate(RANKING, k, nu)) == (2 * k + 5 * nu > 6)
+
+
+@settings(max_examples=15)
+@given(TREATED, PERSONS)
+def test_sampling_all_units_keeps_the_printed_rate_exactly_where_the_cap_is_reached(k, nu):
+    assert (rate(RANKING_ALL_UNITS, k, nu) <= (6 - 8 * k - 2 * nu) / 9) == (2 * k + 5 * nu >= 6)
 
 
 @pytest.mark.parametrize("error", [F(1, 100), F(-1, 100)])

@@ -3,7 +3,7 @@
 import lpcheck as lc
 from lpcheck.claims.arithmetic import Number
 
-from .exponents import RANKING, RANKING_CAPPED, RANKING_INDEPENDENT, SAMPLING
+from .exponents import RANKING, RANKING_ALL_UNITS, RANKING_CAPPED, RANKING_INDEPENDENT, SAMPLING
 
 _TREATED, _PERSONS = lc.rationals(0, 1), lc.rationals(0)
 
@@ -53,9 +53,25 @@ def _(proof: lc.Proof, k: Number, nu: Number) -> None:
 @lc.claim("theorem-D.8-rate-capped", k=_TREATED, nu=_PERSONS)
 def capped_rate(k: Number, nu: Number) -> Number:
     """With K = M^k and N = M^nu past the theorem's threshold, the four terms in the proof of Theorem D.8
-    reach the printed rate with no more than the M units that exist."""
+    reach the printed rate with no more than the M units that exist, and the proof's K m^2/M pairs."""
     lc.assume(k > (3 - nu) / 4, "K is past M^(3/4)/N^(1/4)")
     return RANKING_CAPPED.rate(k, nu).optimum() <= _printed_rate(k, nu)
+
+
+@lc.claim("theorem-D.8-rate-all-units", k=_TREATED, nu=_PERSONS)
+def all_units_rate(k: Number, nu: Number) -> Number:
+    """With K = M^k and N = M^nu, sample all M units and draw as many pairs as needed. The four terms in the
+    proof of Theorem D.8, over K, are then at best of order M/(K sqrt(N)). That is the printed rate times
+    (M^6/(K^2 N^5))^(1/18), so it is within that rate exactly where the proof would sample M units or more."""
+    rate = RANKING_ALL_UNITS.rate(k, nu).optimum()
+    return rate == 1 - k - nu / 2, rate == _printed_rate(k, nu) + (6 - 2 * k - 5 * nu) / 18
+
+
+@all_units_rate.proof
+def _(proof: lc.Proof, k: Number, nu: Number) -> None:
+    point = [1 - k - nu / 2, nu / 4, nu / 2, 5 * nu / 2]
+    why = "Take beta = N^(-1/4), n_2 = N^(1/2) and n = N^(5/2) pairs."
+    RANKING_ALL_UNITS.rate(k, nu).prove_optimal(proof, proof.optimum, point, why)
 
 
 def _capped_rate(k: Number, nu: Number) -> Number:

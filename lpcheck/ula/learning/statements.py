@@ -19,6 +19,9 @@ def _simulation(experiment: str) -> Callable[[bool], Simulation]:
 
 _ASSUMPTION = "An assumption asserts nothing."
 _EXPONENTS = "This is the algebra of the exponents alone; it takes the bound's terms as given."
+_RATE = f"The optimum is the least exponent of M in the relative loss. {_EXPONENTS}"
+_THRESHOLDS = f"Each optimum is the least k at which a bound is O(1), for K = M^k. {_EXPONENTS}"
+_SAMPLING, _RANKING, _CAPPED = (rf"k_{{\mathrm{{{name}}}}}" for name in ("sampling", "ranking", "capped"))
 _AT_THRESHOLD = "At the threshold itself the bound is O(1), so for a negligible loss read Omega as omega."
 _RATE_POINTS = 40
 
@@ -32,7 +35,8 @@ STATEMENTS = (
     Statement(
         source="Section 7, the two thresholds",
         claim=rates.equal_sizes,
-        caveat=f"{_EXPONENTS} {_AT_THRESHOLD}",
+        caveat=f"{_THRESHOLDS} {_AT_THRESHOLD}",
+        notation={"optimum": _SAMPLING, "optimum_2": _RANKING, "optimum_3": _CAPPED},
     ),
     Statement(
         source="Section D.1",
@@ -48,7 +52,7 @@ STATEMENTS = (
     Statement(
         source="Section D.1, the rate",
         claim=rates.sampling_rate,
-        caveat=f"{_EXPONENTS} {_AT_THRESHOLD}",
+        caveat=f"{_RATE} {_AT_THRESHOLD}",
         points=_RATE_POINTS,
     ),
     Statement(
@@ -124,13 +128,13 @@ STATEMENTS = (
         source="Lemma D.5",
         claim=families.margin_bound,
         fault="typo",
-        diagnosis="The middle term has lost its factor for Lambda, the size of the class. A large class "
-        "fits any sample, and the printed bound does not notice. With Lambda = O(1), as the paper assumes, "
-        "only a constant changes, and no rate does.",
-        caveat="Checked on a family with r < 2 and a large Lambda, in which every sample leaves some h with "
-        "no empirical risk and the risk 1 - n/pairs. A violation there has probability 1. Any u that orders "
-        "each pair will do, and a narrow spike of mean 0 lifts the largest value of v* to Lambda.",
-        ranges={"pairs": "100..400", "n": "100", "beta": "1", "alpha": "1/20"},
+        diagnosis="The middle term has lost its factor for Lambda, the size of the class. With Lambda = "
+        "O(1), as the paper assumes, only a constant changes, and no rate does.",
+        caveat="Checked on a family with Lambda = 400 and r <= 2 at every size. With 2 n pairs and beta = "
+        "20/sqrt(n), the risk stays 1/2 as n grows, and the bound tends to 2/5. A violation there has "
+        "probability 1. None is shown for a Lambda near 1. u is the indicator of the odd bins, and a narrow "
+        "spike of mean 0 lifts the largest value of v* to Lambda.",
+        ranges={"pairs": "1600..3200", "n": "1600", "beta": "1/2", "alpha": "1/20"},
         points=30,
     ),
     Statement(
@@ -141,13 +145,13 @@ STATEMENTS = (
         "at once. Among many pairs some label is wrong, the minimiser fits it, and larger n and n1 do not "
         "help. A union bound over the units would widen the required gap by a logarithmic factor. The proof "
         "also applies a bound for a fixed h to the minimiser, which depends on the data.",
-        caveat="Checked on a family of disjoint pairs, whose r stays fixed as n and n1 grow. There r is "
-        "the number of units, which meets Assumption D.4 only as a large constant; no violation with a small "
-        "r is shown. "
-        "Each unit's n2 samples are drawn once, as Theorem D.8 counts them, and z is taken as 2, which "
-        "covers the one-sided and the two-sided reading. The minimiser is the one that is constant on each "
-        "unit.",
-        ranges={"pairs": "700..1000", "beta": "1/2", "n2": "16", "n1": f"{10**18}", "n": f"{10**18}"},
+        caveat="Checked on a family with Lambda = 1 and r <= 2 at every size. With 1/(2 beta^2) pairs and n2 "
+        "= 4/beta^2, the chance of a violation rises towards 1 as beta falls. The risk that breaks the bound "
+        "is one pair's, so it is small, and n and n1 must be very large. Each unit's n2 samples are drawn "
+        "once, as Theorem D.8 counts them. z is taken as 2, which covers the one-sided and the two-sided "
+        "reading. The minimiser is one that is constant on each bin.",
+        ranges={"pairs": "200..312", "beta": "1/25", "n2": "2500", "n1": f"{10**12}", "n": f"{10**12}"},
+        notation={"n1": "n_1", "n2": "n_2"},
         points=30,
     ),
     Statement(
@@ -165,14 +169,14 @@ STATEMENTS = (
         "O(K^(-8/9) M^(2/3) N^(-2/9)) of its value, with high probability.",
         unchecked="It fixes neither its constant nor its probability, so no finite instance can refute it. "
         "The exponents in its proof are checked, from theorem-D.8-rate on.",
-        caveat="Its proof has gaps: it may sample more units than exist, it counts pairs that share a unit "
-        "as independent, and it rests on Lemma D.6. It also uses Assumptions D.4 and D.7, which the theorem "
-        "does not list.",
+        caveat="It is neither proved nor refuted here. Its proof has gaps: it may sample more units than "
+        "exist, which theorem-D.8-rate-all-units mends; it counts pairs that share a unit as independent; "
+        "and it rests on Lemma D.6. It also uses Assumptions D.4 and D.7, which the theorem does not list.",
     ),
     Statement(
         source="Theorem D.8's proof, the rate",
         claim=rates.ranking_rate,
-        caveat=f"{_EXPONENTS} As in the paper, m may exceed M and n_2 may exceed N.",
+        caveat=f"{_RATE} As in the paper, m may exceed M and n_2 may exceed N.",
         points=_RATE_POINTS,
     ),
     Statement(
@@ -180,32 +184,42 @@ STATEMENTS = (
         claim=rates.capped_rate,
         fault="proof slip",
         diagnosis="The proof samples m = K^(2/9) M^(1/3) N^(5/9) units, more than M once K^2 N^5 > M^6. At "
-        "N = M that is every K past the threshold. No other choice lets its bound reach the printed rate "
-        "there. This does not refute Theorem D.8, which another argument may still give.",
-        repair="theorem-D.8-rate-repaired",
-        caveat=_EXPONENTS,
+        "N = M that is every K past the threshold. With its count of pairs, no other choice reaches the "
+        "printed rate there. Sampling all M units and drawing more pairs does, so this does not refute "
+        "Theorem D.8.",
+        repair="theorem-D.8-rate-all-units",
+        caveat=_RATE,
         ranges={"nu": "0..3"},
         points=_RATE_POINTS,
     ),
     Statement(
-        source="Theorem D.8's proof, with at most M units sampled, repaired",
+        source="Theorem D.8's proof, repaired by sampling all M units",
+        claim=rates.all_units_rate,
+        is_ours=True,
+        caveat=f"{_RATE} The pairs are drawn independently, and cost nothing once every unit has its "
+        "samples. The bound still rests on Lemma D.6, whose missing union bound would add a logarithm.",
+        points=_RATE_POINTS,
+    ),
+    Statement(
+        source="Theorem D.8's proof, with at most M units sampled and its own count of pairs",
         claim=rates.repaired_rate,
         is_ours=True,
-        caveat=f"{_EXPONENTS} At N = M the threshold is still K = M^(1/2).",
+        caveat=f"{_RATE} At N = M the threshold is still K = M^(1/2).",
         points=_RATE_POINTS,
     ),
     Statement(
         source="Theorem D.8's proof, with independent pairs only",
         claim=rates.independent_rate,
         is_ours=True,
-        caveat=f"{_EXPONENTS} Lemmas D.5 and D.6 ask for independent pairs. At N = M the threshold is then "
-        "K = M^(3/4), later than Section D.1's; a bound made for dependent pairs might do better.",
+        caveat=f"{_RATE} Lemmas D.5 and D.6 ask for independent pairs. This count is cautious: at N = M "
+        "it gives the threshold K = M^(3/4), where theorem-D.8-rate-all-units keeps the printed M^(1/2).",
         points=_RATE_POINTS,
     ),
     Statement(
         source="Theorem D.8's proof, the threshold and the comparison with Section D.1",
         claim=rates.ranking_threshold,
-        caveat=f"{_EXPONENTS} {_AT_THRESHOLD} The paper's 'more efficient' is read as an earlier threshold.",
+        caveat=f"{_THRESHOLDS} {_AT_THRESHOLD} The paper's 'more efficient' is read as an earlier threshold.",
+        notation={"optimum": _RANKING, "optimum_2": _SAMPLING},
         points=20,
     ),
     Statement(
