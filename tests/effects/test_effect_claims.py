@@ -73,6 +73,31 @@ def test_proposition_e3_fails_only_where_r_is_constant():
     assert check("proposition-E.3", point, w=0, last=2) == ("loose", F(1, 25), 0)
 
 
+def test_an_effect_with_a_jump_lies_outside_remark_6_5():
+    point = {"high": "1/2", "q": "1/2", "qp": 0, "t": "1/3"}
+    assert check("remark-6.5-limit", point, low="1/4")[0] == "not-applicable"
+    # Under tau = 1 - w, the lower half of a window of width 1/gamma gains 1/(4 gamma) more than the whole.
+    for gamma in (10, 10**12):
+        excess = PiecewiseEffect([(0, 1), (1, 0)]).Q("1/3", q="1/2", gamma=gamma) - F(1, 6)
+        assert excess == F(1, 8 * gamma)
+        assert check("remark-6.5-limit", point, low="1/2", gamma=gamma)[:2] == ("loose", excess)
+
+
+def test_q_is_convex_only_as_far_as_property_1_reaches():
+    point = {"knee": "1/2", "height": "3/4", "q": "1/2", "qp": 0, "gamma": 4, "earlier": 0, "w": "1/4"}
+    effect = PiecewiseEffect([(0, 1), ("1/2", "3/4"), (1, 0)])
+
+    def chord(start, stop):
+        high, low = (4 * effect.Gamma(w, "1/4") for w in (start, stop))
+        return (effect.Q(high, q="1/2", gamma=4) - effect.Q(low, q="1/2", gamma=4)) / (high - low)
+
+    verdict, left, right = check("theorem-E.4-jensen", point, w_c="3/8")
+    assert verdict == "loose"
+    assert left / right == chord(0, "1/4") / chord("1/4", "3/8") > 1
+    assert chord("1/4", "3/8") < chord("3/8", "3/4")
+    assert check("theorem-E.4-jensen", point, w_c="3/4")[0] == "not-applicable"
+
+
 def test_theorem_e4_needs_its_neglected_term():
     point = HALVES | {"K": 6, "poor": 3, "reach": "1/10", "start": 0, "gamma": 10, "w_c": "9/10"}
     units, effect = TwoKinds(10, 4, 3, F(1, 10), F(0)), PiecewiseEffect([(0, 1), (1, 0)])

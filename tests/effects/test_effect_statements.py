@@ -1,5 +1,6 @@
 """What the audit finds for each statement, and that an altered formula cannot pass."""
 
+import re
 import subprocess
 import sys
 from fractions import Fraction as F
@@ -9,12 +10,12 @@ import pytest
 import lpcheck as lc
 from lpcheck.claims.proof.prover import prove
 from lpcheck.claims.search.engine import search
+from lpcheck.report import derivations
 from lpcheck.ula.effects import dominance, formulas, treated_units
 from lpcheck.ula.effects.statements import STATEMENTS
 
 BY_ID = {statement.id: statement for statement in STATEMENTS}
 REFUTED = {
-    "remark-6.5-limit",
     "theorem-6.7a",
     "theorem-6.7a-price",
     "proposition-E.3-property",
@@ -50,6 +51,7 @@ def test_status(name):
     ("name", "formula", "alter"),
     [
         ("theorem-6.2", "ila_discount", lambda value: 3 * value),
+        ("theorem-E.4-jensen", "ratio_of_falls", lambda value: value + F(1, 100)),
         ("proposition-E.3", "ratio_numerator", lambda value: 2 * value),
         ("formula-E.4", "gini_threshold_1", lambda value: value - F(1, 1000)),
         ("formula-E.4", "gini_threshold_2", lambda value: value + F(1, 1000)),
@@ -81,6 +83,22 @@ def test_an_altered_formula_fails(monkeypatch, name, formula, alter):
 def test_the_proofs_need_the_cap(monkeypatch, module, name):
     monkeypatch.setattr(module, "is_within_cap", lambda kappa, mean, top: kappa * top <= mean)
     assert audit(name, "largest").status in ("refuted", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("name", "symbol"),
+    [
+        ("theorem-6.7b", "G_T^{(1)}"),
+        ("theorem-E.4", r"\widetilde{G}_T^{(1)}"),
+        ("proposition-E.3-property", "r(w_c) > r(0)"),
+        ("lemma-6.4", r"\Gamma_a(w)"),
+    ],
+)
+def test_formulas_are_in_the_papers_notation_and_say_something(name, symbol):
+    (finding,) = lc.audit(name)
+    lines = [derivations.formula(finding, f) for step in derivations.steps(finding) for f in step.formulas]
+    assert any(symbol in line for line in lines)
+    assert not [line for line in lines if re.search(r"\\overline{\\rho}|\\hat|value|0 = 0|^(.+) = \1$", line)]
 
 
 def test_theorem_e4_holds_over_wide_ranges():

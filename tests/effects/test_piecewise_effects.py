@@ -9,7 +9,6 @@ import sympy
 
 import lpcheck as lc
 from lpcheck.ula.effects import PiecewiseEffect
-from lpcheck.ula.effects.conversion import limit_of_Q
 from lpcheck.ula.effects.smooth import CubicEffect, under_noise
 
 LINEAR = PiecewiseEffect([(0, 1), (1, 0)])
@@ -68,13 +67,6 @@ def test_q_keeps_a_square_root_exact():
 def test_q_at_a_jump_tends_to_more_than_the_printed_limit():
     values = [JUMP.Q("1/2", q="1/2", gamma=gamma) for gamma in (2, 10, 1000)]
     assert values == [F(13, 32), F(61, 160), F(6001, 16000)]
-
-
-@pytest.mark.parametrize("t", [F(1, 10), F(1, 5), F(3, 10), F(1, 2), F(3, 5), F(7, 10)])
-def test_the_limit_of_q_is_approached(t):
-    q, qp = F(2, 5), F(1, 10)
-    limit = limit_of_Q(F(3, 4), F(1, 4), t, q, qp)
-    assert abs(JUMP.Q(t, q=q, qp=qp, gamma=10**12) - limit) < F(1, 10**5)
 
 
 @pytest.mark.parametrize("t", [F(5, 8), F(-1, 8)])

@@ -19,12 +19,10 @@ BINS = lc.integers(1, 1000, default=6)
 BATHTUB = "The bathtub principle"
 
 
-def value(name: str, compute: Callable[[], Fraction], *arguments: Number) -> Number:
-    """A number that a check computes, and of which a proof knows only what it cites."""
-    known = lc.quantity(compute) if arguments else lc.quantity(compute, name)
-    if isinstance(known.tree, Fraction):
-        return known.tree
-    return lc.named(name, known, *arguments) if arguments else known
+def value(name: str, compute: Callable[[], Number]) -> Number:
+    """A number that a check computes. To a proof it is an unknown `name`, and known only by what is cited."""
+    known = lc.quantity(compute, name)
+    return known.tree if isinstance(known.tree, Fraction) else known
 
 
 def welfare_bins(count: int, extra_edges: Iterable[Fraction]) -> list[tuple[Fraction, Fraction]]:

@@ -5,6 +5,7 @@ over exactly the t at which Q is defined.
 """
 
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import lpcheck as lc
@@ -44,8 +45,8 @@ def _areas(
     top: Number, knee: Number, height: Number, w: Number, a: Number, b: Number
 ) -> tuple[Number, Number]:
     return (
-        value("Gamma_a", lambda: bent(top, knee, height).Gamma(w, a), w),
-        value("Gamma_b", lambda: bent(top, knee, height).Gamma(w, b), w),
+        value("Gamma_a", lambda: bent(top, knee, height).Gamma(w, a)),
+        value("Gamma_b", lambda: bent(top, knee, height).Gamma(w, b)),
     )
 
 
@@ -98,8 +99,8 @@ def conversion(
     )
     near, far = _areas(top, knee, height, w, a, b)
     # The proof cites these two values. Computing them here lets the prover test what it cites.
-    value("Gamma_a", lambda: bent(top, knee, height).Gamma(cut - a, a))
-    value("Gamma_rest", lambda: bent(top, knee, height).Gamma(cut, b - a))
+    value("Gamma_before", lambda: bent(top, knee, height).Gamma(cut - a, a))
+    value("Gamma_after", lambda: bent(top, knee, height).Gamma(cut, b - a))
 
     def program() -> Any:
         spans = welfare_bins(bins, (knee, w, w + b, cut))
@@ -113,25 +114,22 @@ def _(
     proof: lc.Proof, top: Number, q: Number, qp: Number, gamma: Number, w: Number, cut: Number, **_: Number
 ) -> None:
     a, _b = formulas.windows(q, qp, gamma)
-    near, far = lc.named("Gamma_a", proof.optima[0], w), lc.named("Gamma_b", proof.optima[1], w)
-    before, after = (
-        lc.named("Gamma_a", proof.optima[2], cut - a),
-        lc.named("Gamma_rest", proof.optima[3], cut),
-    )
-    treated, untreated = lc.named("T_k", proof.optima[4]), proof.symbol("U")
+    near, far, before, after, treated = proof.optima
+    untreated = proof.symbol("U")
     proof.cite(
         BATHTUB,
-        "At worst the unit makes all its errors. It then treats a mass gamma a below the cut, which gains "
-        "least when packed against the cut. The untreated have the effect U: a mass qp gains at most top, "
-        "and a mass gamma (b - a) above the cut gains most when packed against it. Gamma_rest is Gamma with "
-        "the width b - a.",
+        "The optimum is T_k. At worst the unit makes all its errors. It then treats a mass gamma a below the "
+        "cut, which gains least when packed against the cut: Gamma_before integrates tau from cut - a to "
+        "cut. The untreated have the effect U: a mass qp gains at most top, and a mass gamma (b - a) above "
+        "the cut gains most when packed against it: Gamma_after integrates tau from cut to cut + b - a.",
         treated >= gamma * before,
         untreated <= qp * top + gamma * after,
         treated + untreated == qp * top + gamma * far,
     )
     proof.cite(
         "Monotonicity of the integral",
-        "tau decreases, so Gamma decreases at every width. And Gamma_b(w) - Gamma_a(w) is Gamma_rest(w + a).",
+        "tau decreases, so Gamma decreases at every width. And Gamma_b(w) - Gamma_a(w) integrates tau from "
+        "w + a to w + b.",
         (cut - a <= w).implies(before >= near),
         (cut - a >= w).implies(after <= far - near),
     )
@@ -144,33 +142,20 @@ def proportional_bound(
     """For every gamma, Q(t) >= t (1 - q - qp)/(1 - 2 qp). Here t = gamma Gamma_b(w)."""
     a, b = _windows(q, qp, gamma, w)
     near, far = _areas(top, knee, height, w, a, b)
-    value("tau", lambda: bent(top, knee, height)(w + a))  # for the proof to cite
+    value("tau_a", lambda: bent(top, knee, height)(w + a))  # for the proof to cite
     return lc.quantity(gamma * near) >= gamma * far * (1 - q - qp) / (1 - 2 * qp)
 
 
 @proportional_bound.proof
-def _(proof: lc.Proof, q: Number, qp: Number, gamma: Number, w: Number, **_: Number) -> None:
+def _(proof: lc.Proof, q: Number, qp: Number, gamma: Number, **_: Number) -> None:
     a, b = formulas.windows(q, qp, gamma)
-    near, far = lc.named("Gamma_a", proof.optima[0], w), lc.named("Gamma_b", proof.optima[1], w)
-    between = lc.named("tau", proof.optima[2], w + a)
+    near, far, between = proof.optima
     proof.cite(
         "Monotonicity of the integral",
-        "tau is at least tau(w + a) before w + a, and at most that after it.",
+        "tau is at least tau_a = tau(w + a) before w + a, and at most that after it.",
         near >= a * between,
         far - near <= (b - a) * between,
     )
-
-
-def limit_of_Q(high: Fraction, low: Fraction, t: Fraction, q: Fraction, qp: Fraction) -> Fraction:
-    """Q(t) as gamma grows without bound, for an effect whose one jump is from `high` to `low`.
-
-    The window [w, w + b] shrinks to a point. Unless that is the jump, tau tends to one value on it. At the
-    jump tau tends to a step, whose Q is the same for every gamma.
-    """
-    if not low < t / (1 - 2 * qp) < high:
-        return t * (1 - q - qp) / (1 - 2 * qp)
-    step = PiecewiseEffect([(0, high), ("1/2", high), ("1/2", low), (1, low), (1, 0)])
-    return step.Q(t, q=q, qp=qp, gamma=2)
 
 
 @lc.claim(
@@ -181,13 +166,40 @@ def limit_of_Q(high: Fraction, low: Fraction, t: Fraction, q: Fraction, qp: Frac
     q=BELOW_ONE,
     qp=lc.rationals(0, "q"),
     t=INSIDE,
+    gamma=lc.rationals(2, default=1000),
 )
-def proportional_limit(high: Number, low: Number, q: Number, qp: Number, t: Number) -> Number:
-    """As gamma grows, Q(t) tends to t (1 - q - qp)/(1 - 2 qp). Here tau falls linearly from 1 to high on the
-    first half of the welfares, and from low to 0 on the second."""
+def proportional_limit(high: Number, low: Number, q: Number, qp: Number, t: Number, gamma: Number) -> Number:
+    """As gamma grows, Q(t) tends to t (1 - q - qp)/(1 - 2 qp): for an L-Lipschitz tau, the two differ by at
+    most L (1 - q - qp)(1 - 2 qp)/gamma."""
+    lc.assume(low == high, "Section 6 takes tau to be Lipschitz, so it has no jump: low = high")
     lc.assume(q + qp < 1, "q + qp < 1")
-    lc.assume(t < 1 - 2 * qp, "Q(t) is defined for a large gamma")
-    return lc.quantity(lambda: limit_of_Q(high, low, t, q, qp)) == t * (1 - q - qp) / (1 - 2 * qp)
+    _, b = formulas.windows(q, qp, gamma)
+    steepest = value("L", lambda: 2 * (1 - high))
+    lc.assume(
+        (t >= (1 - 2 * qp) * low * b) & (t <= (1 - 2 * qp) * (1 - (1 - high) * b)),
+        "Q(t) is defined: t is from gamma Gamma_b(1 - b) to gamma Gamma_b(0)",
+    )
+    converted = value("Q", lambda: bent(Fraction(1), Fraction(1, 2), high).Q(t, q=q, qp=qp, gamma=gamma))
+    excess = lc.quantity(converted - t * (1 - q - qp) / (1 - 2 * qp))
+    return excess >= 0, excess <= steepest * (1 - q - qp) * b
+
+
+@proportional_limit.proof
+def _(proof: lc.Proof, q: Number, qp: Number, t: Number, gamma: Number, **_: Number) -> None:
+    steepest, converted = proof.optima
+    _a, b = formulas.windows(q, qp, gamma)
+    first, between = proof.symbol("tau_w"), proof.symbol("tau_a")
+    near, rest = 1 - q - qp, q - qp
+    proof.cite(
+        "Monotonicity of the integral",
+        "Let t = gamma Gamma_b(w). Q(t) integrates gamma tau from w to w + a, where tau lies between tau_a = "
+        "tau(w + a) and tau_w = tau(w). The rest of t does so from w + a to w + b, where tau is at most "
+        "tau_a. On the whole window an L-Lipschitz tau is at least tau_w - L b.",
+        converted >= near * between,
+        converted <= near * first,
+        t - converted <= rest * between,
+        t >= (1 - 2 * qp) * (first - steepest * b),
+    )
 
 
 @lc.claim("remark-6.5-limit-repaired", SPELLINGS, **_BENT, gamma=POSITIVE, w=SHARE)
@@ -198,24 +210,83 @@ def continuous_limit(
     + b)). For a continuous tau that vanishes as gamma grows, since b = (1 - 2 qp)/gamma does."""
     a, b = _windows(q, qp, gamma, w)
     near, far = _areas(top, knee, height, w, a, b)
-    first = value("tau", lambda: bent(top, knee, height)(w), w)
-    last = value("tau", lambda: bent(top, knee, height)(w + b), w + b)
+    first = value("tau_w", lambda: bent(top, knee, height)(w))
+    last = value("tau_b", lambda: bent(top, knee, height)(w + b))
     return lc.quantity(gamma * near) <= (1 - q - qp) * (gamma * far / (1 - 2 * qp) + first - last)
 
 
 @continuous_limit.proof
-def _(proof: lc.Proof, q: Number, qp: Number, gamma: Number, w: Number, **_: Number) -> None:
+def _(proof: lc.Proof, q: Number, qp: Number, gamma: Number, **_: Number) -> None:
     a, b = formulas.windows(q, qp, gamma)
-    near, far = lc.named("Gamma_a", proof.optima[0], w), lc.named("Gamma_b", proof.optima[1], w)
-    first, last = lc.named("tau", proof.optima[2], w), lc.named("tau", proof.optima[3], w + b)
+    near, far, first, last = proof.optima
     proof.cite(
         "Monotonicity of the integral",
-        "On the window tau lies between its values at the two ends.",
+        "On the window tau lies between its values at the two ends, tau_w and tau_b.",
         near <= a * first,
         far >= b * last,
     )
 
 
+@lc.claim(
+    "theorem-E.4-jensen",
+    SPELLINGS,
+    **_BENT,
+    gamma=DENSITY_CAP,
+    w_c=SHARE,
+    w=lc.rationals(0, "w_c"),
+    earlier=lc.rationals(0, "w"),
+)
+def convexity(
+    top: Number,
+    knee: Number,
+    height: Number,
+    q: Number,
+    qp: Number,
+    gamma: Number,
+    w_c: Number,
+    w: Number,
+    earlier: Number,
+) -> Number:
+    """If tau has Property 1 up to w_c, then Q is convex from gamma Gamma_b(w_c) on, as the proof's use of
+    Jensen's inequality needs. For earlier <= w <= w_c, the chord of Q between the t of earlier and of w is at
+    least as steep as that between the t of w and of w_c."""
+    a, b = _windows(q, qp, gamma, w_c)
+    effect = cache(lambda: bent(top, knee, height))
+    has_property = value("has_property", lambda: Fraction(effect().has_property_1(w_c, a, b)))
+    lc.assume(has_property == 1, "tau has Property 1 up to w_c")
+
+    def fall(name: str, start: Number, stop: Number, width: Number) -> Number:
+        return value(name, lambda: gamma * (effect().Gamma(start, width) - effect().Gamma(stop, width)))
+
+    upper_rise, upper_run = fall("dQ_1", earlier, w, a), fall("dt_1", earlier, w, b)
+    lower_rise, lower_run = fall("dQ_2", w, w_c, a), fall("dt_2", w, w_c, b)
+    value("r", lambda: formulas.ratio_of_falls(effect(), w, a, b))  # for the proof to cite
+    return lc.quantity(upper_rise * lower_run) >= lower_rise * upper_run
+
+
+@convexity.proof
+def _(proof: lc.Proof, **_: Number) -> None:
+    _has_property, upper_rise, upper_run, lower_rise, lower_run, r = proof.optima
+    proof.cite(
+        "Monotonicity of the integral",
+        "From earlier to w, t falls by dt_1 and Q by dQ_1. From w to w_c they fall by dt_2 and dQ_2. At each "
+        "welfare x, t falls at the rate gamma (tau(x) - tau(x + b)) >= 0, and Q at r(x) times that. By "
+        "Property 1, r(x) is at least r = r(w) before w, and at most that after it.",
+        upper_run >= 0,
+        lower_run >= 0,
+        upper_rise >= r * upper_run,
+        lower_rise <= r * lower_run,
+    )
+
+
+JENSEN_STEP = Statement(
+    source="Theorem E.4's proof, the convexity of Q",
+    claim=convexity,
+    caveat=f"Read where Q is defined. Every smaller w_c has Property 1 too, so all chords are covered. "
+    f"{_ANY_EFFECT}",
+    ranges={"q": "0..3/5", "qp": "0..1/5", "gamma": "2..6", "w_c": "0..3/5"},
+    points=40,
+)
 STATEMENTS = (
     Statement(
         source="Assumption 6.3",
@@ -246,14 +317,15 @@ STATEMENTS = (
     Statement(
         source="Remark 6.5, the limit",
         claim=proportional_limit,
-        fault="missing hypothesis",
-        diagnosis="A minor gap. The section asks only that tau decrease, and at a jump the limit is larger. "
-        "It is as printed for every continuous tau, such as those that the section's theorems use.",
-        repair="remark-6.5-limit-repaired",
+        is_asymptotic=True,
+        caveat="Section 6 takes tau to be Lipschitz. At a jump the limit can be larger, but such an effect "
+        "lies outside the section. A check takes the effect that falls linearly from 1 to high on the first "
+        "half of the welfares, and from low to 0 on the second. The proof holds for every decreasing "
+        "Lipschitz effect.",
         points=40,
     ),
     Statement(
-        source="Remark 6.5, the limit, for a continuous effect",
+        source="Remark 6.5, the limit, extended to every continuous effect",
         claim=continuous_limit,
         is_ours=True,
         caveat=_ANY_EFFECT,

@@ -32,7 +32,7 @@ def _top_and_level(
 ) -> tuple[Number, Number]:
     a, b = assume_window_fits(delta, gamma, q, qp)
     top = value("top", lambda: formulas.elbow_top(delta, slope))
-    area = value("Gamma_b", lambda: PiecewiseEffect.elbow(delta, slope).Gamma(1 - delta - a, b))
+    area = value("Gamma_c", lambda: PiecewiseEffect.elbow(delta, slope).Gamma(1 - delta - a, b))
     return top, lc.quantity(gamma * area + qp * top)
 
 
@@ -54,11 +54,11 @@ def repaired(delta: Number, slope: Number, gamma: Number, q: Number, qp: Number)
 
 @repaired.proof
 def _(proof: lc.Proof, delta: Number, slope: Number, gamma: Number, q: Number, qp: Number) -> None:
-    top, area = lc.named("top", proof.optima[0]), lc.named("Gamma_b", proof.optima[1])
+    top, area = proof.optima
     a, b = formulas.windows(q, qp, gamma)
     proof.cite(
         "Monotonicity of the integral",
-        "Gamma_b is taken at w_c. Up to 1 - delta tau is at most top = delta', and from there it is 1 - w.",
+        "Gamma_c is Gamma_b(w_c). Up to 1 - delta tau is at most top = delta', and from there it is 1 - w.",
         top >= delta,
         area <= a * top + (b - a) * (delta - (b - a) / 2),
     )

@@ -87,7 +87,7 @@ def _dominance(
 
     def argument(proof: lc.Proof, **point: Number) -> None:
         unknowns = iter(proof.optima)
-        at = _Setting(lambda name, _: lc.named(name, next(unknowns)), **point)
+        at = _Setting(lambda _name, _compute: next(unknowns), **point)
         at.measure(alpha(at))
         _show_floor(proof, at, bullet(at))
         _compare(proof, at, alpha(at), ratio(at))
@@ -112,9 +112,9 @@ def _show_floor(proof: lc.Proof, at: _Setting, bullet: Number) -> None:
     q, gamma, top, floor = at.q, at.gamma, at.top, _floor(at)
     proof.cite(
         "The mean value theorem",
-        "ULA, ILA and best are values over B/c, and x is B/C. An l-Lipschitz elbow starts at top = delta', "
-        "at most l above delta, and nobody gains more. The mean effect is positive, and no density is "
-        "negative.",
+        "ULA, ILA and best, the optimum, are values over B/c. x is B/C, and T_last the least treated T'_k. "
+        "An l-Lipschitz elbow starts at top = delta', at most l above delta, and nobody gains more. The mean "
+        "effect is positive, and no density is negative.",
         _elbow(at),
         at.mean > 0,
         at.gamma_lo >= 0,
@@ -145,12 +145,12 @@ def _show_floor(proof: lc.Proof, at: _Setting, bullet: Number) -> None:
 def _compare(proof: lc.Proof, at: _Setting, alpha: Number, ratio: Number) -> None:
     q, qp, gamma, slope, top = at.q, at.qp, at.gamma, at.slope, at.top
     (a, _), errors = formulas.windows(q, qp, gamma), qp / (1 - q)
-    ranges = proof.show(
-        (a > 0) & (a <= 1) & (errors >= 0) & (errors < 1) & (alpha >= 1 - a / 4) & (alpha <= 1),
-        given=[q + qp < 1, qp >= 0, q > 0, gamma >= 1],
-    )
+    ranges, terms = (a > 0) & (a <= 1) & (errors >= 0) & (errors < 1), [a, errors]
+    if isinstance(alpha, lc.Quantity):  # the short form's is 1
+        ranges &= (alpha >= 1 - a / 4) & (alpha <= 1)
+        terms.append(alpha)
+    proof.show(ranges, given=[q + qp < 1, qp >= 0, q > 0, gamma >= 1])
     facts = [at.ula >= _floor(at), _elbow(at), ranges, at.delta > 0, slope > 0]
-    terms = [a, errors, *([alpha] if isinstance(alpha, lc.Quantity) else [])]
     proof.show(
         at.ula >= ratio * at.best,
         "That gives the share of the optimal value.",

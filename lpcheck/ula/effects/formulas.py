@@ -3,6 +3,8 @@
 `top` is delta' = tau(0), `slope` is l, `budget` is B/C, and `mean` and `gini` are those of the units' T'_k.
 """
 
+from collections.abc import Callable
+
 from lpcheck.claims.arithmetic import Number, maximum, minimum, named, sqrt
 
 
@@ -23,6 +25,11 @@ def elbow(w: Number, delta: Number, slope: Number) -> Number:
 def ila_discount(budget: Number, gamma: Number, gamma_lo: Number, eps: Number) -> Number:
     """What Theorem 6.2 takes off ILA's rate, over l."""
     return named("s", (budget + gamma_lo * eps / 2) / (8 * gamma))
+
+
+def ratio_of_falls(effect: Callable[[Number], Number], w: Number, a: Number, b: Number) -> Number:
+    """Property 1's r(w)."""
+    return named("r", (effect(w) - effect(w + a)) / (effect(w) - effect(w + b)), w)
 
 
 def ratio_numerator(near: Number, far: Number, slopes: tuple[Number, Number, Number]) -> Number:
@@ -105,4 +112,4 @@ def long_ratio(q: Number, qp: Number, slope: Number, delta: Number, alpha: Numbe
 
 def price(q: Number, qp: Number, slope: Number, delta: Number, alpha: Number, discount: Number) -> Number:
     """The threshold on p/B. The short form has alpha = 1."""
-    return named("p_0", qp / (1 - q) + alpha * slope / delta - slope / delta * discount)
+    return named("p_0", qp / (1 - q) + slope / delta * (alpha - discount))

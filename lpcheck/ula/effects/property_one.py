@@ -1,5 +1,6 @@
 """Property 1, the effect of Example 6.6 that has it, and those of Proposition E.3 that do not."""
 
+from fractions import Fraction
 from typing import Any
 
 import lpcheck as lc
@@ -10,10 +11,6 @@ from ..statement import Statement
 from . import formulas
 from .common import POSITIVE, SPELLINGS, UP_TO_ONE, value
 from .smooth import CubicEffect
-
-
-def _r(effect: Any, w: Number, a: Number, b: Number) -> Number:
-    return lc.named("r", (effect(w) - effect(w + a)) / (effect(w) - effect(w + b)), w)
 
 
 @lc.claim(
@@ -36,7 +33,9 @@ def elbow_has_property(
     def effect(at: Number) -> Number:
         return formulas.elbow(at, delta, slope)
 
-    return lc.quantity(_r(effect, w, a, b)) >= _r(effect, later, a, b)
+    return lc.quantity(formulas.ratio_of_falls(effect, w, a, b)) >= formulas.ratio_of_falls(
+        effect, later, a, b
+    )
 
 
 @elbow_has_property.proof
@@ -73,10 +72,7 @@ def _rate_of_r(effect: CubicEffect, w: Number, a: Number, b: Number) -> Number:
 
 
 def _cite_shape(proof: lc.Proof, a: Number, b: Number, *, is_strict: bool) -> None:
-    names = ("near", "far", "d_0", "d_a", "d_b")
-    near, far, d_0, d_a, d_b = (
-        lc.named(name, known) for name, known in zip(names, proof.optima, strict=True)
-    )
+    near, far, d_0, d_a, d_b = proof.optima
     if is_strict:
         concave, convex = (d_b < d_0) & (b * near < a * far), (d_b > d_0) & (b * near > a * far)
     else:
@@ -111,10 +107,12 @@ def _(proof: lc.Proof, a: Number, b: Number, **_: Number) -> None:
 
 @lc.claim("proposition-E.3-property", SPELLINGS, **_SMOOTH, w_c=INSIDE)
 def lacks_property(first: Number, last: Number, bow: Number, b: Number, a: Number, w_c: Number) -> Number:
-    """Under the same hypotheses tau does not have Property 1. As r never falls, that means r(w_c) > r(0)."""
+    """If tau is strictly decreasing, continuously differentiable, and convex or concave, and its derivative
+    is convex, then tau does not have Property 1. As r never falls, that means r(w_c) > r(0)."""
     lc.assume(w_c + b <= 1, "w_c + b <= 1")
     effect = CubicEffect(first, last, bow)
-    return lc.quantity(lambda: _r(effect, w_c, a, b)) > lc.quantity(lambda: _r(effect, 0 * w_c, a, b))
+    last = lc.quantity(lambda: formulas.ratio_of_falls(effect, w_c, a, b), "r_at_w_c")
+    return last > lc.quantity(lambda: formulas.ratio_of_falls(effect, Fraction(0), a, b), "r_at_0")
 
 
 @lc.claim("proposition-E.3-repaired", SPELLINGS, **_SMOOTH, w=SHARE)
@@ -161,9 +159,10 @@ APPENDIX_E = (
         source="Proposition E.3, second sentence",
         claim=lacks_property,
         fault="missing hypothesis",
-        diagnosis="Only degenerate cases fail. If a = b or tau is linear then r is constant, which counts as "
-        "decreasing in Example 6.6 and in the paper's remark on a = b.",
+        diagnosis="Only degenerate cases fail. A linear tau meets the hypotheses and has a constant r, which "
+        "counts as decreasing in Example 6.6. So does every tau at a = b, as the paper itself remarks.",
         repair="proposition-E.3-repaired",
+        ranges={"b": "1/2..3/4", "a": "1/8..1/4"},
         points=40,
     ),
     Statement(

@@ -129,7 +129,8 @@ def high_inequality(**point: Any) -> Number:
 
 @lc.claim("theorem-6.7a-price", SPELLINGS, **_PRICED)
 def high_inequality_price(**point: Any) -> Number:
-    """If also price = p/B is above the printed threshold, then ULA gains at least as much per head as ILA."""
+    """If K <= M mean/delta', gini > G_2 and price = p/B is above the printed threshold, then at qp = 0 and up
+    to O(l^2) ULA gains at least as much per head as ILA."""
     return _Limit(point, is_long=False).ula_wins(point["price"])
 
 
@@ -144,8 +145,8 @@ def long_form(**point: Any) -> Number:
 
 @lc.claim("theorem-6.7-long-price", SPELLINGS, **_PRICED)
 def long_form_price(**point: Any) -> Number:
-    """If also price = p/B is above the printed threshold with alpha, then ULA gains at least as much per head
-    as ILA."""
+    """Under the hypotheses of the long form, if price = p/B is above the printed threshold with alpha, then
+    at qp = 0 and up to O(l^2) ULA gains at least as much per head as ILA."""
     return _Limit(point, is_long=True).ula_wins(point["price"])
 
 

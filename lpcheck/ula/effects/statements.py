@@ -1,5 +1,7 @@
 """The statements on heterogeneous effects, in the paper's order."""
 
+from dataclasses import replace
+
 from ..statement import Statement
 from . import (
     conversion,
@@ -11,6 +13,7 @@ from . import (
     thresholds,
     treated_units,
 )
+from .notation import notation_of
 from .two_kinds import FAMILY
 
 _READING = (
@@ -157,7 +160,8 @@ _APPENDIX_F = (
         claim=small_slope.long_form_price,
         is_asymptotic=True,
         fault="false as printed",
-        diagnosis=f"{_LOST_FACTOR} A negative threshold has ULA beat an ILA whose predictions are free.",
+        diagnosis=f"{_LOST_FACTOR} A negative threshold has ULA beat an ILA whose predictions are free. "
+        "ILA wins by a multiple of l, so it also wins at every positive p/B below some multiple of l.",
         repair="theorem-6.7-long-repaired",
         caveat=_IN_THE_LIMIT,
         ranges=_SMALL_BUDGET | {"price": "0"},
@@ -181,7 +185,7 @@ _APPENDIX_F = (
     ),
 )
 
-STATEMENTS = (
+_IN_ORDER = (
     *ila_bound.STATEMENTS,
     *conversion.STATEMENTS,
     *property_one.SECTION_6,
@@ -191,3 +195,4 @@ STATEMENTS = (
     Statement(source="Theorem E.4's proof, the thresholds", claim=thresholds.treated_thresholds, points=20),
     *_APPENDIX_F,
 )
+STATEMENTS = tuple(replace(s, notation=notation_of(s.source)) for s in _IN_ORDER)

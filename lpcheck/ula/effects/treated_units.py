@@ -13,6 +13,7 @@ from ..sections.common import BELOW_ONE, SHARE, budget_share
 from ..statement import Statement
 from . import formulas
 from .common import SPELLINGS, UP_TO_ONE, value
+from .conversion import JENSEN_STEP
 from .piecewise import PiecewiseEffect
 from .two_kinds import FAMILY, POPULATION, TwoKinds, assume_bounded_units
 
@@ -177,9 +178,9 @@ def printed_root(M: Number, K: Number, gini: Number) -> Number:
     w_c=SHARE,
 )
 def ula_value(**point: Number) -> Number:
-    """Let tau have Property 1 up to w_c, and T'_c = gamma Gamma_b(w_c) + qp delta'. Under the same budget and
-    either bullet, V_unit/(K N) is at least Q(T_eff - qp delta'), less an error of T_eff (K/M)^2/(1 -
-    gini)^2."""
+    """Let tau have Property 1 up to w_c, and T'_c = gamma Gamma_b(w_c) + qp delta'. If K <= M mean/delta' and
+    either bullet of the theorem holds, V_unit/(K N) is at least Q(T_eff - qp delta'), less an error of T_eff
+    (K/M)^2/(1 - gini)^2."""
     M, K, gamma, q, qp, w_c = (point[name] for name in ("M", "K", "gamma", "q", "qp", "w_c"))
     assume_bounded_units(point["reach"], point["start"], gamma)
     a, b = formulas.windows(q, qp, gamma)
@@ -188,19 +189,19 @@ def ula_value(**point: Number) -> Number:
     effect = cache(lambda: PiecewiseEffect.elbow(point["delta"], point["slope"]))
     moments = cache(lambda: units.mean_and_gini(effect()))
     mean, gini = value("mean", lambda: moments()[0]), value("gini", lambda: moments()[1])
-    top = formulas.elbow_top(point["delta"], point["slope"])
+    top = lc.named("top", formulas.elbow_top(point["delta"], point["slope"]))
     assume_budget(M, K, mean, top)
-    level = gamma * value("Gamma_b", lambda: effect().Gamma(w_c, b), w_c) + qp * top
+    level = lc.named("level", gamma * value("Gamma_c", lambda: effect().Gamma(w_c, b)) + qp * top)
     lc.assume(level < top, "T'_c < delta'")
     lc.assume(_bullets(kappa, mean, gini, level, top, q), "one of the two bullets holds")
-    has_property = value("property", lambda: Fraction(effect().has_property_1(w_c, a, b)))
+    has_property = value("has_property", lambda: Fraction(effect().has_property_1(w_c, a, b)))
     lc.assume(has_property == 1, "tau has Property 1 up to w_c")
-    t = formulas.effective_mean(mean, gini) - qp * top
+    t = lc.named("t", formulas.effective_mean(mean, gini) - qp * top)
     lc.assume(
-        t <= gamma * value("Gamma_b", lambda: effect().Gamma(0, b), 0), "Q is defined at T_eff - qp delta'"
+        t <= gamma * value("Gamma_0", lambda: effect().Gamma(0, b)), "Q is defined at T_eff - qp delta'"
     )
-    promised = value("Q", lambda: effect().Q(t, q=q, qp=qp, gamma=gamma), t) - _shortfall(kappa, mean, gini)
-    return lc.quantity(lambda: (1 - q) * units.ula(effect(), q, qp)) >= promised
+    promised = value("Q", lambda: effect().Q(t, q=q, qp=qp, gamma=gamma)) - _shortfall(kappa, mean, gini)
+    return lc.quantity(lambda: (1 - q) * units.ula(effect(), q, qp), "T_treated") >= promised
 
 
 STATEMENTS = (
@@ -218,8 +219,10 @@ STATEMENTS = (
         claim=ula_value,
         is_asymptotic=True,
         caveat="The printed bound lacks a factor N, which only weakens it; the claim restores it. The "
-        f"neglected O(B^2/C^2) is needed, and is made explicit. {FAMILY} The steps of its proof are proved "
-        "as theorem-E.4-treated, theorem-E.4-mean and lemma-6.4.",
+        f"neglected O(B^2/C^2) is needed, and is made explicit. {FAMILY} The claims lemma-6.4, "
+        "theorem-E.4-treated, theorem-E.4-jensen and theorem-E.4-mean cover the parts of an argument for it; "
+        "the last replaces a false step, theorem-E.4-root. No claim joins those parts, so the theorem itself "
+        "is only tested.",
         ranges={
             "M": "10..40",
             "K": "1..3",
@@ -233,6 +236,7 @@ STATEMENTS = (
         },
         points=60,
     ),
+    JENSEN_STEP,
     Statement(
         source="Theorem E.4's proof, the root of its second quadratic",
         claim=printed_root,
