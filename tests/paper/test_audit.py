@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from collections import Counter
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 
 import lpcheck as lc
 from lpcheck.report import audit_text
+from lpcheck.ula import Population
 from lpcheck.ula.catalogue import statements
 
 ROOT = Path(__file__).parents[2]
@@ -54,6 +56,43 @@ def test_the_two_counterexamples_by_the_papers_own_formulas(findings):
         assert oracle.is_allowed("worst-loss", rho, mean, gini)
         assert oracle.loss_of(rho, K, q, qp) > K * (qp if name == "lemma-4.2a" else q_c)
     assert "ILA wins" in findings["theorem-4.5c"].counterexample.notes["witness"]
+
+
+@pytest.mark.parametrize("name", ["lemma-4.2a", "theorem-4.5c"])
+def test_neglecting_a_few_units_does_not_explain_a_counterexample(findings, name):
+    small = findings[name].counterexample
+    copied = {size: 10**6 * small.parameters[size] for size in ("M", "K")}
+    large = lc.load(name).check(**small.parameters | copied)
+    assert large.optimum - large.bound >= 10**6 * (small.optimum - small.bound) > 0
+
+
+def test_the_dominance_theorems_need_a_budget_that_buys_whole_units(findings):
+    population = Population([{0: 100}, {1: 100}], [5, 5])
+    point = {"M": 10, "K": 2, "mean": "1/2", "gini": "1/2", "q": "1/2", "qp": 0}
+
+    def gains(budget):
+        ula = population.ula(budget=budget, delta=1, q="1/2")
+        return ula.value, population.ila(budget=budget, price=F(budget, 10), delta=1).value
+
+    assert (gains(95), gains(100)) == ((50, 85), (100, 90))
+    for name in ("theorem-4.5a", "theorem-5.4a"):  # their hypotheses hold on both sides of B = 95 c
+        assert {lc.load(name).check(**point | {"K": K}).verdict for K in (1, 2)} == {"tight"}
+    for name in ("theorem-4.5a", "theorem-4.5b", "theorem-5.4a", "theorem-5.4b"):
+        assert "exactly K units" in findings[name].statement
+    assert "q = qp = 0" in findings["theorem-5.4b"].statement
+
+
+def test_the_totals_keep_statements_steps_and_additions_apart(findings):
+    def part(finding):
+        return 2 if finding.is_ours else 1 if "'s proof" in finding.source else 0
+
+    counts = Counter((part(finding), finding.status) for finding in findings.values())
+    statuses = ("proved", "refuted", "tested", "simulated", "undecided")
+    rows = re.findall(
+        r"^\| [^|]+((?:\| \d+ ){5})\|$", (ROOT / "docs" / "findings.md").read_text(), re.MULTILINE
+    )
+    shown = [list(map(int, re.findall(r"\d+", row))) for row in rows]
+    assert shown == [[counts[index, status] for status in statuses] for index in range(3)]
 
 
 def test_the_readme_and_the_findings_page_show_the_real_audit(findings):

@@ -95,8 +95,9 @@ def lossless(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Nu
 
 @lc.claim("theorem-5.4a", SPELLINGS, **PROFILES)
 def some_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
-    """If K <= M (1 - mean)/2 and gini/(1 - mean) >= G_0, some profile loses at most K qp. On it ULA gets
-    1 - qp/(1 - q) of the maximal value, and beats ILA once p/B > qp/(1 - q)."""
+    """Let the budget buy exactly K units, with nothing left over. If K <= M (1 - mean)/2 and gini/(1 - mean)
+    >= G_0, some profile loses at most K qp. On it ULA gets 1 - qp/(1 - q) of the maximal value, and beats ILA
+    once p/B > qp/(1 - q)."""
     assume_half_budget(M, K, mean)
     assume_gini_in_range(mean, gini)
     threshold = formulas.gini_threshold_0(mean, q)
@@ -106,8 +107,9 @@ def some_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number,
 
 @lc.claim("theorem-5.4b", SPELLINGS, **BLIND)
 def any_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
-    """If K <= M (1 - mean), ULA beats ILA on some profile once p/B > mean (1 - gini/(1 - mean)): with
-    q = qp = 0, the least loss is at most K times that."""
+    """Let q = qp = 0, and let the budget buy exactly K units, with nothing left over. If K <= M (1 - mean),
+    ULA beats ILA on some profile once p/B > mean (1 - gini/(1 - mean)): the least loss is at most K times
+    that."""
     assume_budget(M, K, mean)
     assume_gini_in_range(mean, gini)
     assume_blind(q)
@@ -176,7 +178,7 @@ STATEMENTS = (
     Statement(
         source="Theorem 5.4, second bullet",
         claim=any_inequality,
-        caveat=FALLBACK,
+        caveat=f"{FALLBACK} A ULA that must keep some q > 0 is not covered.",
         points=300,
         map=BY_GINI_AND_BUDGET,
     ),

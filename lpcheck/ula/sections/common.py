@@ -20,7 +20,11 @@ BLIND: dict[str, Any] = UNITS | {"q": lc.rationals(0, 1, default=0), "qp": lc.ra
 BY_GINI_AND_BUDGET = {"M": "40", "K": "1..28:1", "mean": "3/10", "gini": "0..7/10:1/40"}
 
 PRINTED = "This is the printed formula."
-FLOORS = "Checked for budgets that buy whole units and whole persons; the paper drops the floors in K and I."
+FLOORS = (
+    "Checked for budgets that buy whole units and whole persons, since the paper's proofs drop the floors in "
+    "K and I. With the floors ULA can leave a share of up to 1/(K + 1) of the budget unspent, and ILA can "
+    "then win above the threshold."
+)
 FALLBACK = "As in the paper's proof, ULA falls back on treating whole units, q = qp = 0. " + FLOORS
 
 

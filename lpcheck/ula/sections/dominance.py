@@ -46,8 +46,9 @@ def _show_effective(layers: Layers, q: Number, *hypotheses: Number) -> None:
 
 @lc.claim("theorem-4.5a", SPELLINGS, **PROFILES)
 def high_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
-    """If K <= M (1 - mean)/2 and gini/(1 - mean) > G_2, the worst loss is at most K qp. So ULA gets
-    1 - qp/(1 - q) of the maximal value, and beats ILA once p/B > qp/(1 - q)."""
+    """Let the budget buy exactly K units, with nothing left over. If K <= M (1 - mean)/2 and gini/(1 - mean)
+    > G_2, the worst loss is at most K qp. So ULA gets 1 - qp/(1 - q) of the maximal value, and beats ILA once
+    p/B > qp/(1 - q)."""
     assume_half_budget(M, K, mean)
     _assume_inequality_above(formulas.gini_threshold_2, "G_2", mean, gini, q)
     return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * qp
@@ -62,8 +63,9 @@ def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Numb
 
 @lc.claim("theorem-4.5b", SPELLINGS, **PROFILES)
 def medium_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
-    """If K <= M (1 - mean), gini/(1 - mean) > G_1 and B/C = (1 - q) K/M is below the printed limit, the worst
-    loss is at most K qp, with the same consequences."""
+    """Let the budget buy exactly K units, with nothing left over. If K <= M (1 - mean), gini/(1 - mean) > G_1
+    and B/C = (1 - q) K/M is below the printed limit, the worst loss is at most K qp, with the same
+    consequences."""
     assume_budget(M, K, mean)
     _assume_inequality_above(formulas.gini_threshold_1, "G_1", mean, gini, q)
     lc.assume((1 - q) * budget_share(M, K) < formulas.budget_limit(mean, gini, q), "B/C is below its limit")
@@ -97,8 +99,9 @@ def _population(result: lc.Result) -> Certificate | None:
 
 @lc.claim("theorem-4.5c-repaired", SPELLINGS, **BLIND)
 def sharp_price(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
-    """If K <= M (1 - mean), ULA beats ILA once p/B > p_sharp: with q = qp = 0, the worst loss is at most
-    K p_sharp. The threshold p_sharp is Scarf's bound over K/M, and equals q_c wherever u >= 0."""
+    """If the budget buys exactly K <= M (1 - mean) units, ULA beats ILA once p/B > p_sharp: with q = qp = 0,
+    the worst loss is at most K p_sharp. The threshold p_sharp is Scarf's bound over K/M, and equals q_c
+    wherever u >= 0."""
     assume_budget(M, K, mean)
     assume_gini_in_range(mean, gini)
     assume_blind(q)
@@ -186,7 +189,12 @@ _WITH_Q = BY_GINI_AND_BUDGET | {"q": "1/4", "qp": "1/20"}
 
 STATEMENTS = (
     Statement(
-        source="Theorem 4.5, first bullet", claim=high_inequality, caveat=FLOORS, points=300, map=_WITH_Q
+        source="Theorem 4.5, first bullet",
+        claim=high_inequality,
+        caveat=f"{FLOORS} Five units at rho = 0 and five at 1, with N = 100, q = 1/2, qp = 0, B = 95 c and "
+        "p/B = 1/10, meet this bullet as printed, yet ULA gains 50 delta and ILA 85 delta.",
+        points=300,
+        map=_WITH_Q,
     ),
     Statement(
         source="Theorem 4.5, second bullet", claim=medium_inequality, caveat=FLOORS, points=300, map=_WITH_Q

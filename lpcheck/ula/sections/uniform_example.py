@@ -30,7 +30,7 @@ def _assume_profile(mean: Number, g: Number) -> None:
 def gini_index(M: Number, mean: Number, g: Number) -> Number:
     """The evenly spread profile has the Gini index g (1 + 1/M)/3."""
     _assume_profile(mean, g)
-    measured = lc.quantity(lambda: measure([(1, level) for level in _levels(M, mean, g)], 0, g, g)[1])
+    measured = lc.quantity(lambda: measure([(1, level) for level in _levels(M, mean, g)], 0, g, g)[1], "gini")
     return measured == formulas.uniform_gini(M, g)
 
 
@@ -65,7 +65,7 @@ def value(M: Number, K: Number, mean: Number, g: Number) -> Number:
     """With q = qp = 0, ULA's guarantee over K N delta is 1 - mean + g mean (M - K)/(M - 1). That matches
     ILA's bound 1 - p/B once p/B >= mean (1 - g (1 - K/M))."""
     _assume_profile(mean, g)
-    measured = lc.quantity(lambda: sum(1 - level for level in _levels(M, mean, g)[:K]) / K)
+    measured = lc.quantity(lambda: sum(1 - level for level in _levels(M, mean, g)[:K]) / K, "share_in_need")
     price = formulas.uniform_price(budget_share(M, K), mean, g)
     return measured == formulas.uniform_value(M, K, mean, g), measured >= 1 - price
 

@@ -171,7 +171,8 @@ STATEMENTS = (
         claim=first_case,
         fault="missing hypothesis",
         diagnosis="For a large budget u is negative, and then q > q_c/u holds for every q. Add u > 0, or use "
-        "the weaker condition that the paper's own proof works with.",
+        "the weaker condition that the paper's own proof works with. Copying the units keeps the "
+        "counterexample, so the two units that the proof neglects do not explain it.",
         repair="lemma-4.2a-repaired",
         points=500,
         map=_BY_BUDGET_AND_Q,
