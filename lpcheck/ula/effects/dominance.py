@@ -92,7 +92,7 @@ def _dominance(
         _show_floor(proof, at, bullet(at))
         _compare(proof, at, alpha(at), ratio(at))
 
-    function.__doc__ = statement
+    function.__doc__ = f"Let the budget buy exactly K units, with nothing left over. {statement}"
     claim = lc.claim(id, SPELLINGS, **_SETTING)(function)
     claim.proof(argument)
     return claim

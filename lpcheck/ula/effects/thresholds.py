@@ -78,7 +78,7 @@ def _(proof: lc.Proof, top: Number, mean: Number, gini: Number, q: Number, gamma
     x = proof.symbol("x")
     lost = lc.to_sympy(gamma * x).integrate((lc.to_sympy(x), 0, lc.to_sympy(q / gamma)))
     level = proof.derive(
-        "level",
+        "T_packed",
         lc.to_sympy(top) - lost,
         "A share q packed at the density gamma just past the elbow, where tau falls at the rate 1, leaves "
         "T'_k at most:",

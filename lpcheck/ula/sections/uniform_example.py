@@ -65,7 +65,7 @@ def value(M: Number, K: Number, mean: Number, g: Number) -> Number:
     """With q = qp = 0, ULA's guarantee over K N delta is 1 - mean + g mean (M - K)/(M - 1). That matches
     ILA's bound 1 - p/B once p/B >= mean (1 - g (1 - K/M))."""
     _assume_profile(mean, g)
-    measured = lc.quantity(lambda: sum(1 - level for level in _levels(M, mean, g)[:K]) / K, "share_in_need")
+    measured = lc.quantity(lambda: sum(1 - level for level in _levels(M, mean, g)[:K]) / K, "guarantee")
     price = formulas.uniform_price(budget_share(M, K), mean, g)
     return measured == formulas.uniform_value(M, K, mean, g), measured >= 1 - price
 
