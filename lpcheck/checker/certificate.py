@@ -1,15 +1,10 @@
-"""Opening a certificate, and handing it to the checker for its kind."""
-
-import json
-from pathlib import Path
-from typing import Any
+"""Handing a certificate to the checker for its kind."""
 
 from . import comparison, loss, lp, population
 from .errors import Unreadable
 from .fields import choice
 
 FORMAT = 1
-MAX_BYTES = 512 * 2**20
 
 _CHECKERS = {"lp": lp.check, "loss": loss.check, "population": population.check}
 
@@ -29,32 +24,3 @@ def check(certificate: object) -> str:
     if kind == "comparison":
         return comparison.check(certificate, check)
     return _CHECKERS[kind](certificate)
-
-
-def read(path: Path) -> Any:
-    """The JSON in a file, in any Unicode encoding."""
-    try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > MAX_BYTES
-            content = b"" if too_large else file.read(MAX_BYTES)
-        if too_large:
-            raise Unreadable(f"it is past the limit of {MAX_BYTES // 2**20} MiB")
-        return json.loads(content, object_pairs_hook=_without_repeats)
-    except OSError as error:
-        raise Unreadable(f"it cannot be opened ({error.strerror}); check the path") from None
-    except json.JSONDecodeError as error:
-        raise Unreadable(
-            f"it is damaged at line {error.lineno} (not JSON: {error.msg}); write it again with --certificate"
-        ) from None
-    except (ValueError, RecursionError):
-        raise Unreadable("it is damaged (not JSON text); write it again with --certificate") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """A repeated key would let a reader see one value and the checker another."""
-    fields = dict(pairs)
-    if len(fields) != len(pairs):
-        raise Unreadable(
-            "it is damaged (a key stands twice in one object); write it again with --certificate"
-        )
-    return fields

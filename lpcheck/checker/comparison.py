@@ -1,7 +1,6 @@
 """Certificates of kind `comparison`: an expression in certified optima, set against a bound."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from . import reals
@@ -41,13 +40,14 @@ def check(certificate: dict[str, Any], check_part: Callable[[object], str]) -> s
         low, high = reals.enclose(left)
         stated = rational(certificate["value"], "value") if "value" in certificate else None
         require(stated == (low if low == high else None), "value is not the value of the left side")
-        order, left_text = reals.sign(("-", left, right)), _describe(left)
+        order, left_text = reals.sign(("-", left, right)), _describe((low, high))
     used = {*_optima_in(certificate["left"]), *_optima_in(certificate["right"])}
     require(len(used) == len(optima), "an optimum is not used in the comparison")
     verdict = VERDICTS[relation][order + 1]
     require(certificate["verdict"] == verdict, f"the verdict is {verdict}, not the one stated")
+    right_text = _describe(reals.enclose(right))
     word = ("below", "equal to", "above")[order + 1]
-    sentences.append(f"{left_text} is {word} the bound {_describe(right)}, so `{relation}` is {verdict}")
+    sentences.append(f"{left_text} is {word} the bound {right_text}, so `{relation}` is {verdict}")
     if "witness" in certificate:
         choice(mapping(certificate["witness"], "witness").get("kind"), "the witness's kind", ("population",))
         sentences.append(f"separately, {check_part(certificate['witness']).rstrip('.')}")
@@ -85,12 +85,8 @@ def _optima_in(node: Any) -> list[int]:
     return [index for operand in node[1:] for index in _optima_in(operand)]
 
 
-def _describe(expression: reals.Expression) -> str:
-    low, high = reals.enclose(expression)
-    return (
-        brief(low)
-        if low == high
-        else f"(about {float(low):.10g})"
-        if abs(low) < Fraction(10**300)
-        else "(huge)"
-    )
+def _describe(interval: reals.Interval) -> str:
+    if interval[0] == interval[1]:
+        return brief(interval[0])
+    text = reals.known_digits(interval, 10)
+    return f"({text})" if text[0].isalpha() else f"(about {text})"

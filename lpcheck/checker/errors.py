@@ -1,4 +1,4 @@
-"""The two ways in which a certificate can fail."""
+"""The ways in which a certificate can fail."""
 
 
 class Rejected(Exception):
@@ -7,6 +7,10 @@ class Rejected(Exception):
 
 class Unreadable(Rejected):
     """The input is not a certificate that this release can read."""
+
+
+class TooSlow(Rejected):
+    """The check was given up. The certificate may be right or wrong."""
 
 
 def require(condition: bool, reason: str) -> None:

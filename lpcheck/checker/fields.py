@@ -5,6 +5,7 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
+from .budget import DIGIT_SECONDS, ENTRY_SECONDS, afford, earn
 from .errors import Rejected
 
 MAX_DIGITS = 200_000
@@ -39,6 +40,7 @@ def write_rational(value: Fraction | int) -> str:
 
 def brief(value: Fraction | int) -> str:
     """A rational for a sentence: whole if it is short, else with its middle left out."""
+    afford(value, steps=2)
     text = write_rational(value)
     return text if len(text) <= 80 else f"{text[:20]}...{text[-20:]} ({len(text)} characters)"
 
@@ -54,7 +56,10 @@ def rational(text: object, what: str) -> Fraction:
         raise Rejected(f"{what} is past the limit of {MAX_DIGITS:,} digits")
     if not denominator.strip("0"):
         raise Rejected(f"{what} has a zero denominator")
-    return Fraction(-read_digits(numerator) if sign else read_digits(numerator), read_digits(denominator))
+    earn(DIGIT_SECONDS * match.end())
+    top, bottom = read_digits(numerator), read_digits(denominator)
+    afford(min(top, bottom))
+    return Fraction(-top if sign else top, bottom)
 
 
 def integer(text: object, what: str) -> int:
@@ -67,6 +72,8 @@ def integer(text: object, what: str) -> int:
 def mapping(value: object, what: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise Rejected(f"{what} must be an object")
+    earn(ENTRY_SECONDS * len(value))
+    afford()
     return value
 
 

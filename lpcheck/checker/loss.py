@@ -3,6 +3,7 @@
 from typing import Any
 
 from . import loss_layers, loss_split
+from .budget import afford
 from .errors import require
 from .fields import brief, choice, integer, rational, record, sequence
 from .loss_program import PARAMETERS, PROGRAMS, Program, check_profile
@@ -42,6 +43,7 @@ def _read_program(name: str, parameters: object) -> Program:
     fields = record(parameters, "parameters", PARAMETERS)
     M, K = (integer(fields[key], key) for key in PARAMETERS[:2])
     mean, gini, q, qp = (rational(fields[key], key) for key in PARAMETERS[2:])
+    afford(M, K, mean, gini, q, qp, steps=50)
     require(M >= 1 and 0 <= K <= M, "the parameters must have M >= 1 and 0 <= K <= M")
     require(0 < mean <= 1 and 0 <= gini <= 1, "the parameters must have 0 < mean <= 1 and 0 <= gini <= 1")
     require(0 <= qp <= q <= 1, "the parameters must have 0 <= qp <= q <= 1")

@@ -10,6 +10,7 @@ from fractions import Fraction
 from math import lcm
 from typing import Any
 
+from .budget import afford
 from .errors import require
 from .fields import integer, rational, record
 from .loss_program import Program
@@ -42,6 +43,7 @@ def piece_bound(program: Program, low: int, high: int, lam: Fraction, mu: Fracti
     require(
         relation == "=" or (mu >= 0 if relation == ">=" else mu <= 0), "a multiplier mu has the wrong sign"
     )
+    afford(lam, mu, mean, gini, q, qp, steps=50)
     height_scale, scale = lcm(q.denominator, qp.denominator), lcm(lam.denominator, mu.denominator)
     heights = [int(height * height_scale) for height in (qp, q - qp, 1 - q)]
     slopes = [sign * scale * heights[0], 0, sign * scale * heights[2]]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from .budget import afford
 from .errors import require
 
 # Per program: 1 to maximise or -1 to minimise, and how a profile's Gini index relates to `gini`.
@@ -29,6 +30,7 @@ def measure(
     units = 0
     total = differences = loss = previous = Fraction(0)
     for count, level in profile:
+        afford(count, level, total, differences, loss, steps=20)
         require(count > 0, "a plateau must have at least one unit")
         require(previous <= level <= 1, "the profile's levels must ascend within [0, 1]")
         differences += count * (units * level - total)  # against every unit below this plateau

@@ -7,8 +7,10 @@ whose variables all lie in [0, 1].
 """
 
 from fractions import Fraction
+from math import lcm
 from typing import Any
 
+from .budget import afford
 from .errors import require
 from .fields import integer, mapping, rational, record
 from .loss_program import Program
@@ -64,14 +66,22 @@ def _rows(program: Program) -> _Rows:
 
 def _bound(objective: list[int], rows: _Rows, multipliers: object) -> Fraction:
     """Weak duality. What the multipliers leave of the objective is bounded by the range [0, 1]."""
-    left_over: list[Fraction | int] = list(objective)
-    bound = Fraction(0)
+    weights: dict[str, Fraction] = {}
+    scale = 1  # whole numbers spare a greatest common divisor for each coefficient
     for name, text in mapping(multipliers, "multipliers").items():
         require(name in rows, f"the program has no constraint {name[:40]!r}")
-        coefficients, right_side, is_equation = rows[name]
-        multiplier = rational(text, f"the multiplier of {name}")
-        require(is_equation or multiplier >= 0, f"the multiplier of {name} is negative")
-        bound += multiplier * right_side
+        weight = weights[name] = rational(text, f"the multiplier of {name}")
+        require(rows[name][2] or weight >= 0, f"the multiplier of {name} is negative")
+        afford(scale, weight, steps=10)
+        scale = lcm(scale, weight.denominator)
+    left_over = [coefficient * scale for coefficient in objective]
+    bound: Fraction | int = 0
+    for name, weight in weights.items():
+        afford(scale)
+        coefficients, right_side, _ = rows[name]
+        multiplier = weight.numerator * (scale // weight.denominator)
+        if right_side:
+            bound += multiplier * right_side
         for variable, coefficient in coefficients.items():
             left_over[variable] -= multiplier * coefficient
-    return bound + sum(coefficient for coefficient in left_over if coefficient > 0)
+    return Fraction(bound + sum(coefficient for coefficient in left_over if coefficient > 0), scale)

@@ -10,6 +10,7 @@ from functools import lru_cache
 from math import lcm
 from typing import Any
 
+from .budget import afford
 from .errors import Rejected, require
 from .fields import MAX_DIGITS, brief, choice, integer, mapping, rational, record
 
@@ -23,6 +24,8 @@ Vector = tuple[dict[str, int], int]
 _COMMON_FIELDS = ("format", "kind", "status", "problem")
 MAX_DENOMINATOR_BITS = MAX_DIGITS * 10 // 3
 MAX_VECTOR_BITS = 2**32
+_LONG_BITS = 2000
+"""A shorter product takes less time than its entry earns, so the budget is not asked."""
 
 
 @dataclass
@@ -69,7 +72,7 @@ def _check_infeasible(problem: Problem, certificate: dict[str, Any]) -> None:
             name = record(certificate, "the certificate", (*_COMMON_FIELDS, key))[key]
             require(isinstance(name, str) and name in intervals, f"{key} names nothing in the problem")
             lower, upper = intervals[name]
-            crossed = lower is not None and upper is not None and Fraction(*lower) > Fraction(*upper)
+            crossed = lower is not None and upper is not None and lower[0] * upper[1] > upper[0] * lower[1]
             require(crossed, f"the lower bound of {name!r} is not above its upper bound")
             return
     record(certificate, "the certificate", (*_COMMON_FIELDS, "dual"))
@@ -94,6 +97,7 @@ def _check_within(problem: Problem, vector: Vector, as_ray: bool) -> None:
     def check_one(what: str, name: str, top: int, bottom: int, interval: Interval) -> None:
         for side, sign, bound in (("lower", 1, interval[0]), ("upper", -1, interval[1])):
             if bound is not None:
+                afford()
                 excess = top if as_ray else top * bound[1] - bound[0] * bottom
                 if sign * excess < 0:
                     culprit = "ray" if as_ray else "point"
@@ -102,7 +106,7 @@ def _check_within(problem: Problem, vector: Vector, as_ray: bool) -> None:
     for name, interval in problem.column_bounds.items():
         check_one("variable", name, numerators.get(name, 0), denominator, interval)
     for name, (coefficients, scale) in problem.rows.items():
-        activity = sum(a * numerators[column] for column, a in coefficients.items() if column in numerators)
+        activity = _sum_of_products(coefficients, numerators)
         check_one("constraint", name, activity, scale * denominator, problem.row_bounds[name])
 
 
@@ -123,11 +127,12 @@ def _reduced_costs(problem: Problem, objective: Vector, dual: Vector) -> Vector:
     factors, row_scale = _common({name: (cost_scale, problem.rows[name][1]) for name in multipliers})
     denominator = dual_scale * row_scale
     _require_room(denominator, len(problem.column_bounds))
-    reduced = {column: cost * denominator for column, cost in costs.items()}
+    reduced = {column: _times(cost, denominator) for column, cost in costs.items()}
     for name, multiplier in multipliers.items():
+        afford()
         weight = multiplier * factors[name]
         for column, coefficient in problem.rows[name][0].items():
-            reduced[column] = reduced.get(column, 0) - weight * coefficient
+            reduced[column] = reduced.get(column, 0) - _times(weight, coefficient)
     return reduced, denominator * cost_scale
 
 
@@ -145,19 +150,34 @@ def _ends(multipliers: Vector, bounds: dict[str, Interval], sense: str) -> Vecto
 
 
 def _dot(left: Vector, right: Vector) -> Fraction:
-    total = sum(value * right[0][name] for name, value in left[0].items() if name in right[0])
-    return Fraction(total, left[1] * right[1])
+    total, denominator = _sum_of_products(left[0], right[0]), left[1] * right[1]
+    afford(min(abs(total), denominator))
+    return Fraction(total, denominator)
+
+
+def _sum_of_products(left: dict[str, int], right: dict[str, int]) -> int:
+    return sum(_times(value, right[name]) for name, value in left.items() if name in right)
+
+
+def _times(a: int, b: int) -> int:
+    if a.bit_length() + b.bit_length() > _LONG_BITS:
+        afford()
+    return a * b
 
 
 def _common(ratios: dict[str, Ratio]) -> Vector:
     denominators = {denominator for _, denominator in ratios.values()}
     common = 1
     for denominator in denominators:
+        afford(min(common, denominator))
         if common % denominator:
             common = lcm(common, denominator)
             _require_room(common, len(ratios))
-    factors = {denominator: common // denominator for denominator in denominators}
-    return {name: top * factors[bottom] for name, (top, bottom) in ratios.items()}, common
+    factors = {}
+    for denominator in denominators:
+        afford()
+        factors[denominator] = common // denominator
+    return {name: _times(top, factors[bottom]) for name, (top, bottom) in ratios.items()}, common
 
 
 def _require_room(denominator: int, entries: int) -> None:

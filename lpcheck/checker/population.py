@@ -7,6 +7,7 @@ welfares alone. docs/certificates-population.md has the format.
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .budget import afford
 from .errors import require
 from .fields import brief, choice, integer, rational, record, sequence
 
@@ -32,6 +33,7 @@ def check(certificate: dict[str, Any]) -> str:
     record(certificate, "the certificate", ["format", "kind", "N", "winner", "units", *_SETTING, *_RESULTS])
     N = integer(certificate["N"], "N")
     c, B, p, delta, q, qp = (rational(certificate[name], name) for name in _SETTING)
+    afford(N, c, B, p, delta, q, qp, steps=50)
     require(N > 0 and c > 0 and B > 0 and p >= 0, "N, c and B must be positive, and p not negative")
     require(0 < delta <= 1, "delta must be above 0 and at most 1")
     require(0 <= qp <= q < 1, "q and qp must satisfy 0 <= qp <= q < 1")
@@ -54,6 +56,7 @@ def check(certificate: dict[str, Any]) -> str:
     ula = ila = Fraction(0)
     left = reached
     for group, copies in sorted((group, unit.copies) for unit in units for group in unit.groups):
+        afford(ila, ula, group.welfare, steps=10)
         effect = min(delta, 1 - group.welfare)
         taken = min(left, copies * group.persons)
         left -= taken
@@ -76,6 +79,7 @@ def check(certificate: dict[str, Any]) -> str:
 def _unit(entry: object, what: str, N: int, delta: Fraction, q: Fraction, qp: Fraction) -> _Unit:
     fields = record(entry, what, ["copies", "groups"])
     copies = integer(fields["copies"], f"copies of {what}")
+    afford(copies, steps=50)
     require(copies > 0, f"copies of {what} must be positive")
     groups = [_group(group, f"a group of {what}") for group in sequence(fields["groups"], f"{what}'s groups")]
     require(sum(group.persons for group in groups) == N, f"{what} must hold N persons")
@@ -91,6 +95,7 @@ def _group(entry: object, what: str) -> _Group:
     fields = record(entry, what, ["welfare", "persons", "treated"])
     welfare = rational(fields["welfare"], f"welfare in {what}")
     persons, treated = (integer(fields[name], f"{name} in {what}") for name in ("persons", "treated"))
+    afford(welfare, persons, treated, steps=50)
     require(0 <= welfare <= 1, f"welfare in {what} must be from 0 to 1")
     require(persons > 0 and 0 <= treated <= persons, f"{what} must have persons, and treat from none to all")
     return _Group(welfare, persons, treated)
@@ -112,6 +117,7 @@ def _mean_and_gini(units: list[_Unit], M: int) -> tuple[Fraction, Fraction]:
     total = differences = Fraction(0)
     below = 0
     for unit in sorted(units):
+        afford(total, differences, below, steps=10)
         differences += unit.copies * (below * unit.rho - total)
         total += unit.copies * unit.rho
         below += unit.copies

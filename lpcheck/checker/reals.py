@@ -4,12 +4,13 @@ An expression is a Fraction or a tuple (operation, operand, ...). A rational one
 """
 
 from collections.abc import Callable
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from functools import cache
 from math import isqrt
 from typing import Any
 
+from .budget import afford, bits
 from .errors import Rejected
 
 Expression = Fraction | tuple[Any, ...]
@@ -47,32 +48,55 @@ def enclose(expression: Expression) -> Interval:
             low, high = interval = _enclose(expression, digits)
         except _TooWide:
             continue
-        if (high - low) * 10**20 <= abs(low):
+        afford(low, high, steps=2)
+        if low == high or (high - low) * 10**20 <= abs(low):
             break
     if interval is None:
         raise Unresolved("a value lies at the edge of where its expression is defined")
     return interval
 
 
+def known_digits(interval: Interval, digits: int = 6) -> str:
+    """A decimal to which every number in the interval rounds, with fewer digits if need be; else words."""
+    for count in range(digits, 0, -1):
+        context = Context(count, ROUND_HALF_EVEN)
+        low, high = (_decimal(end, context).normalize(context) for end in interval)
+        if low == high:  # zeros that only fill places would pass for digits
+            return f"{low:f}" if -5 <= low.adjusted() < count else f"{low:e}"
+    reach = _decimal(max(-interval[0], interval[1]), Context(1, ROUND_CEILING)).adjusted() + 1
+    return f"within 1e{reach} of 0" if reach < 0 else "digits unknown"
+
+
+def _decimal(value: Fraction, context: Context) -> Decimal:
+    """Rounded as the context says. `Decimal` itself takes seconds to read a long integer."""
+    top, bottom = value.as_integer_ratio()
+    places = context.prec + 3 - (top.bit_length() - bottom.bit_length()) * 30103 // 100_000
+    afford()
+    whole, rest = divmod(top * 10 ** max(places, 0), bottom * 10 ** max(-places, 0))
+    return context.scaleb(Decimal(10 * whole + bool(rest)), -places - 1)  # a last 1 stands for any rest
+
+
 def _enclose(expression: Expression, digits: int) -> Interval:
     if isinstance(expression, Fraction):
         return expression, expression
     operation, *operands = expression
-    low, high = OPERATIONS[operation][1](digits, *(_enclose(operand, digits) for operand in operands))
-    _require_size(max(_bits(low), _bits(high)))
+    intervals = [_enclose(operand, digits) for operand in operands]
+    afford(*(end for interval in intervals for end in interval), steps=4)
+    low, high = OPERATIONS[operation][1](digits, *intervals)
+    _require_size(max(bits(low), bits(high)))
+    afford(low, high)
     return low, high
 
 
-def _bits(value: Fraction) -> int:
-    return max(value.numerator.bit_length(), value.denominator.bit_length())
-
-
-def _require_size(bits: int) -> None:
-    if bits > _MAX_BITS:
+def _require_size(size: int) -> None:
+    if size > _MAX_BITS:
         raise Unresolved(f"a value is past the limit of {_MAX_BITS:,} bits")
 
 
 def _multiply(_: int, a: Interval, b: Interval) -> Interval:
+    if a[0] == a[1] and b[0] == b[1]:
+        return (product := a[0] * b[0]), product
+    afford(*a, *b, steps=10)
     products = [x * y for x in a for y in b]
     return min(products), max(products)
 
@@ -92,7 +116,8 @@ def _power(digits: int, base: Interval, exponent: Interval) -> Interval:
     if degree > 100:
         return _exp(digits, _multiply(digits, exponent, _log(digits, base)))
     low, high = _root(digits, base, degree) if degree > 1 else base
-    _require_size((max(_bits(low), _bits(high)) - 1) * abs(power))
+    _require_size((max(bits(low), bits(high)) - 1) * abs(power))
+    afford(1 << (max(bits(low), bits(high)) - 1) * abs(power))
     ends = [low ** abs(power), high ** abs(power), *([Fraction(0)] if low < 0 < high and power else [])]
     whole = min(ends), max(ends)
     return whole if power >= 0 else _divide(digits, (Fraction(1), Fraction(1)), whole)
@@ -105,9 +130,11 @@ def _root(digits: int, interval: Interval, degree: int = 2) -> Interval:
         raise _TooWide
 
     def end(value: Fraction, upper: bool) -> Fraction:
-        _require_size(_bits(value) * degree)
+        _require_size(bits(value) * degree)
         scale = value.denominator * 10**digits
+        afford(1 << bits(scale) * degree)
         radicand = value.numerator * scale**degree // value.denominator
+        afford(radicand)
         root = _integer_root(radicand, degree)
         return Fraction(root + (upper and root**degree < radicand), scale)
 
@@ -119,6 +146,7 @@ def _integer_root(radicand: int, degree: int) -> int:
         return isqrt(radicand)
     root = 1 << -(-radicand.bit_length() // degree)
     while (smaller := ((degree - 1) * root + radicand // root ** (degree - 1)) // degree) < root:
+        afford(radicand)
         root = smaller
     return root
 
@@ -126,8 +154,8 @@ def _integer_root(radicand: int, degree: int) -> int:
 def _increasing(digits: int, interval: Interval, function: Callable[[Context, Decimal], Decimal]) -> Interval:
     """`decimal` rounds exp and ln correctly, so the neighbouring decimals enclose the true value."""
     down, up = Context(digits, ROUND_FLOOR), Context(digits, ROUND_CEILING)
-    low = function(down, down.divide(*interval[0].as_integer_ratio()))
-    high = function(up, up.divide(*interval[1].as_integer_ratio()))
+    low = function(down, _decimal(interval[0], down))
+    high = function(up, _decimal(interval[1], up))
     # Only ln(1) is zero, and that is exact.
     return Fraction(low and down.next_minus(low)), Fraction(high and up.next_plus(high))
 

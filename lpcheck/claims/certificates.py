@@ -6,7 +6,7 @@ from typing import Any
 from lpcheck import checker
 from lpcheck.checker import reals
 from lpcheck.checker.comparison import read_expression
-from lpcheck.checker.fields import write_rational
+from lpcheck.checker.fields import rational, write_rational
 from lpcheck.exact.solution import Certificate, Solution
 
 from .evaluation import Comparison
@@ -48,14 +48,38 @@ def certify(result: Result, comparison: Comparison, witness: Certificate | None)
 def confirm(certificate: Certificate, replayed: Result) -> None:
     """Raises `Rejected` unless the claim, run again at the certificate's point, gives the same comparison.
 
-    Values are compared, not the programs or the formulas, whose shape may differ between releases.
+    Values are compared, not the LPs or the formulas, whose shape may differ between releases.
     """
     where = f"at these parameters {replayed.claim}"
     if replayed.verdict != certificate["verdict"] or replayed.relation != certificate["relation"]:
         raise checker.Rejected(f"{where} is {replayed.verdict}, which is not what the certificate compares")
+    for part in certificate["optima"]:
+        if part["kind"] == "loss" and not solves(replayed, part):
+            raise checker.Rejected(f"{where} does not solve the loss program that the certificate records")
     for side, name, value in (("left", "optimum", replayed.optimum), ("right", "bound", replayed.bound)):
         if not _same(certificate, side, value):
             raise checker.Rejected(f"{where} has another {name} than the certificate")
+
+
+def solves(replayed: Result, certificate: Certificate) -> bool:
+    """Whether the claim solved the program of this checked certificate, of kind `lp` or `loss`."""
+    program = _program(certificate)
+    return any(s.certificate and _program(s.certificate) == program for s in replayed.solutions)
+
+
+def _program(certificate: Certificate) -> object:
+    """An LP goes by the order of its variables and constraints, since cvxpy's names vary from run to run."""
+    if certificate["kind"] == "loss":
+        return certificate["program"], {k: rational(v, k) for k, v in certificate["parameters"].items()}
+    problem = certificate["problem"]
+    place = {name: index for index, name in enumerate(problem["columns"])}
+
+    def placed(vector: dict[str, str]) -> dict[int, str]:
+        return {place[name]: text for name, text in vector.items()}
+
+    rows = [(placed(row["coefficients"]), row["lower"], row["upper"]) for row in problem["rows"].values()]
+    objective = problem["sense"], placed(problem["objective"]), problem["constant"]
+    return objective, list(problem["columns"].values()), rows
 
 
 def _same(certificate: Certificate, side: str, value: Real | None) -> bool:

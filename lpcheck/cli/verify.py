@@ -1,16 +1,17 @@
 """`lpcheck verify`: check certificates."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from lpcheck.checker import Rejected, Unreadable
-from lpcheck.exact.errors import InputError
+from lpcheck.checker import Rejected, TooSlow, Unreadable
 from lpcheck.exact.text import printable
+from lpcheck.ula.verification import ARITHMETIC_ONLY, examine
 
-from .common import BAD_INPUT, DONE, FOUND, json_option, print_json, printing_aside, warn
+from .common import BAD_INPUT, DONE, FOUND, json_option, print_json, printing_aside, seconds_option, warn
 
 if TYPE_CHECKING:
     from lpcheck.claims.claim import Claim
@@ -22,49 +23,78 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.argument("paths", type=_PATH, nargs=-1, required=True, metavar="PATH...")
 @click.option("--problem", type=_PATH, metavar="FILE", help="Confirm that it is about this MPS or LP file.")
 @click.option("--claim", "reference", metavar="CLAIM", help="Confirm that it is about my_file.py:name.")
+@seconds_option(None, "Allow S seconds for a small certificate, in place of 1.")
 @json_option
-def command(paths: tuple[Path, ...], problem: Path | None, reference: str | None, as_json: bool) -> int:
+def command(
+    paths: tuple[Path, ...], problem: Path | None, reference: str | None, seconds: float | None, as_json: bool
+) -> int:
     """Check certificates, and say what each establishes.
 
     A folder stands for every .json file below it. Exits with 1 if a certificate is rejected, and otherwise
     with 2 if a file cannot be read as one.
     """
-    files = [file for path in paths for file in _files(path)]
     claim = None
     if reference:
         from lpcheck.ula.catalogue import load
 
         with printing_aside():
             claim = load(reference)
-    codes = [_verify(file, problem, claim, as_json) for file in files]
-    if len(files) > 1 and not as_json:
-        click.echo(f"{codes.count(DONE)} of {len(files)} certificates verified")
-    return FOUND if FOUND in codes else max(codes)
+    reports = []
+    for path in paths:
+        for file in list(_files(path)) or [path]:
+            reports.append(report := _verify(file, problem, claim, seconds))
+            _show(report, as_json)
+    statuses = [report["status"] for report in reports]
+    if len(reports) > 1 and not as_json:
+        partly = sum(report.get("scope") == "arithmetic" for report in reports)
+        rest = f", {partly} of them in their arithmetic only" if partly else ""
+        click.echo(f"{statuses.count('verified')} of {len(reports)} certificates verified{rest}")
+    return FOUND if "rejected" in statuses else BAD_INPUT if "unreadable" in statuses else DONE
 
 
-def _files(path: Path) -> list[Path]:
-    if not os.path.isdir(path):
-        return [path]
-    # macOS leaves a ._name.json beside each file on a foreign disk.
-    found = [p for p in path.rglob("*") if p.suffix.lower() == ".json" and not p.name.startswith("._")]
-    if not found:
-        raise InputError(f"{path} holds no .json file; give a certificate, or a folder of them")
-    return sorted(found)
+def _files(path: Path) -> Iterator[Path]:
+    """The .json files below a folder, and the folders that cannot be listed. Links to folders may loop."""
+    waiting = [(path, True)]
+    while waiting:
+        current, is_folder = waiting.pop()
+        if not is_folder:
+            # macOS leaves a ._name.json beside each file on a foreign disk.
+            if current.suffix.lower() == ".json" and not current.name.startswith("._"):
+                yield current
+            continue
+        try:
+            with os.scandir(current) as entries:
+                found = [(current / entry.name, entry.is_dir(follow_symlinks=False)) for entry in entries]
+            waiting += sorted(found, reverse=True)
+        except OSError:
+            yield current
 
 
-def _verify(file: Path, problem: Path | None, claim: "Claim | None", as_json: bool) -> int:
-    from lpcheck.ula.verification import verify
-
+def _verify(file: Path, problem: Path | None, claim: "Claim | None", seconds: float | None) -> dict[str, str]:
     try:
+        if os.path.isdir(file) and os.access(file, os.R_OK) and not os.path.islink(file):
+            raise Unreadable("it holds no .json file; give a certificate, or a folder of them")
         with printing_aside():
-            code, status, sentence = DONE, "verified", verify(file, problem=problem, claim=claim)
+            statement, scope = examine(file, problem, claim, seconds)
+        return {"file": str(file), "status": "verified", "statement": statement, "scope": scope}
     except Unreadable as error:
-        code, status, sentence = BAD_INPUT, "unreadable", str(error)
-        warn(f"{file}: {error}")
+        status, reason = "unreadable", str(error)
+    except TooSlow as error:
+        status, reason = "rejected", f"{error}, so it is not checked; allow more with --seconds"
     except Rejected as error:
-        code, status, sentence = FOUND, "rejected", f"{error}; do not rely on it, and make it again"
+        status, reason = "rejected", f"{error}; do not rely on it, and make it again"
+    except (ArithmeticError, RecursionError) as error:
+        status, reason = "rejected", f"it cannot be checked ({type(error).__name__}); do not rely on it"
+    return {"file": str(file), "status": status, "reason": reason}
+
+
+def _show(report: dict[str, str], as_json: bool) -> None:
+    file, status = report["file"], report["status"]
+    if status == "unreadable":
+        warn(f"{file}: {report['reason']}")
     if as_json:
-        print_json({"file": str(file), "status": status, "statement" if code == DONE else "reason": sentence})
-    elif code != BAD_INPUT:
-        click.echo(printable(f"{file}: {status}: {sentence}"))
-    return code
+        print_json(report)
+    elif status != "unreadable":
+        headline = "verified in its arithmetic only" if report.get("scope") == "arithmetic" else status
+        sentence = report.get("reason") or report["statement"].removeprefix(ARITHMETIC_ONLY)
+        click.echo(printable(f"{file}: {headline}: {sentence}"))
