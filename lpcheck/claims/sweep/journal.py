@@ -1,10 +1,12 @@
 """A table's rows on disk, added as they come, so that an interrupted run can be finished.
 
 The first line says which table this is. Each later line is a row in JSON and its checksum, which tells a
-whole row from one that a kill or a full disk cut short.
+whole row from one that a kill or a full disk cut short. A row ends with the user's modules that were
+first seen with it, if any.
 """
 
 import hashlib
+import inspect
 import json
 import linecache
 import os
@@ -28,6 +30,7 @@ from ..loading import names_a_file
 from ..printing import Tree
 from ..quantity import Quantity
 from ..result import Real, Result
+from . import sources
 from .grid import Grid
 
 FORMAT = 1
@@ -40,6 +43,10 @@ class Journal:
     def __init__(self, target: Path | None, reference: str, claim: Claim, grid: Grid, resume: bool) -> None:
         self.path = None if target is None else target.with_name(f"{target.name}.partial")
         self.notice = ""
+        self._imported = sources.reached(inspect.unwrap(claim._function)) | sources.loaded()
+        sources.in_workers.clear()
+        self._recorded: set[str] = set()
+        self._opened, self._modules_seen = time.time(), len(sys.modules)
         self._claim, self._grid = claim, grid
         self._rows, self._synced = 0, time.monotonic()
         self._header = {
@@ -73,7 +80,7 @@ class Journal:
         self._file.readline()
         for point, line in zip(self._grid, self._file, strict=False):
             _, verdict, relation, reason, *reals = json.loads(line.rpartition(b" ")[0])
-            optimum, bound, gap = map(_read_real, reals)
+            optimum, bound, gap = map(_read_real, reals[:3])
             yield Result(
                 claim=self._claim.id,
                 parameters=point,
@@ -88,7 +95,9 @@ class Journal:
     def append(self, result: Result) -> None:
         point = " ".join(map(write_rational, result.parameters.values()))
         reals = map(_write_real, (result.optimum, result.bound, result.gap))
-        content = json.dumps([point, result.verdict, result.relation, result.reason, *reals]).encode()
+        row = [point, result.verdict, result.relation, result.reason, *reals]
+        modules = self._new_modules() if self.path else {}
+        content = json.dumps([*row, modules] if modules else row).encode()
         with self._reporting():
             self._file.write(_line(self._rows, content))
             self._file.flush()
@@ -109,6 +118,22 @@ class Journal:
         if self.path:
             self.path.unlink(missing_ok=True)
 
+    def _new_modules(self) -> dict[str, tuple[str, str]]:
+        """The file and the digest of each that no earlier row of this run records."""
+        if len(sys.modules) != self._modules_seen:
+            self._modules_seen = len(sys.modules)
+            self._imported |= sources.loaded()
+        self._imported |= sources.in_workers
+        modules = {}
+        for name in sorted(self._imported.keys() - self._recorded):
+            self._recorded.add(name)
+            file = self._imported[name]
+            file = file if os.path.exists(file) else sources.located(name)  # a cluster has its own paths
+            if digest := sources.digest(file):
+                # One that was saved during this run may have been imported as it was before.
+                modules[name] = file, "" if self._opened < os.path.getmtime(file) <= time.time() else digest
+        return modules
+
     def _held(self) -> str:
         return f"{self.path} holds {self._rows:,} of the table's {len(self._grid):,} rows"
 
@@ -123,17 +148,24 @@ class Journal:
         self._file.seek(0)
         first = self._file.readline(100_000)
         header, end = json.dumps(self._header).encode() + b"\n", len(first)
+        edited: list[str] = []
         for line in self._file:
-            if line != _line(self._rows, line.rpartition(b" ")[0]):
+            content = line.rpartition(b" ")[0]
+            if line != _line(self._rows, content):
                 break
+            if first == header and content.endswith(b"}]"):
+                modules = json.loads(content)[-1].items()
+                edited += [file for name, (file, old) in modules if sources.has_changed(name, file, old)]
             self._rows, end = self._rows + 1, end + len(line)
-        if first == header and self._rows:
+        if first == header and self._rows and not edited:
             if not resume:
                 raise InputError(f"{self._held()}; add --resume to finish it, or delete it to start again")
             self.notice = f"resuming: {self._held()}"
             self._file.truncate(end)
             return
-        if not header.startswith(first):
+        if edited:
+            self._give_up(f"{edited[0]}, which {self._claim.id} uses,", resume)
+        elif not header.startswith(first):
             self._check_replaceable(first, resume)
         elif resume:
             self.notice = f"there are no rows in {self.path} to resume from; starting from the first"
@@ -160,7 +192,10 @@ class Journal:
                 f"{self.path} holds rows of another {'claim' if 'claim' in differing else 'grid'}; repeat "
                 "that table's command with --resume, delete the file, or choose another --out"
             )
-        changed = f"the code of {self._claim.id}, or lpcheck, has changed since {self.path} was written"
+        self._give_up(f"the code of {self._claim.id}, or lpcheck,", resume)
+
+    def _give_up(self, what: str, resume: bool) -> None:
+        changed = f"{what} has changed since {self.path} was written"
         if resume:
             raise InputError(f"{changed}; undo the change, or leave --resume out to start again")
         self.notice = f"{changed}; starting again"
@@ -199,7 +234,7 @@ def _digest(words: Iterable[str]) -> str:
 
 
 def _sources(reference: str, claim: Claim) -> Iterator[str]:
-    """What the rows depend on: the release, the claim's file, and the neighbours that it has imported."""
+    """The first line's `code`, as format 1 has it: the release, the claim's file and its neighbours."""
     file = source_file(claim._function)
     if names_a_file(reference):  # the function itself may come from a neighbour
         named, name = (reference, "") if reference.lower().endswith(".py") else reference.rsplit(":", 1)

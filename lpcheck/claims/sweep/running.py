@@ -11,7 +11,7 @@ from lpcheck.exact.errors import InputError
 from ..claim import Claim
 from ..domains import Point
 from ..result import Result
-from . import pools, worker
+from . import pools, sources, worker
 from .grid import Grid
 
 _START_UP_SECONDS = 1.0
@@ -65,6 +65,10 @@ def _packed(claim: Claim, insist: bool) -> bytes | None:
         return None
 
 
+def _judge(release: str, parcel: bytes, points: list[Point]) -> tuple[worker.Batch, sources.Modules]:
+    return worker.judge(release, parcel, points), sources.loaded()
+
+
 def _spread(pool: pools.Pool, parcel: bytes, points: Iterator[Point]) -> Iterator[Result]:
     pending: deque[Any] = deque()
     size = 1
@@ -72,13 +76,14 @@ def _spread(pool: pools.Pool, parcel: bytes, points: Iterator[Point]) -> Iterato
         room = pools.UNFINISHED * pool.size - sum(not future.done() for future in pending)
         for _ in range(min(room, _BATCHES_AHEAD * pool.size - len(pending))):
             if some := list(islice(points, size)):
-                pending.append(pool.submit(worker.judge, worker.RELEASE, parcel, some))
+                pending.append(pool.submit(_judge, worker.RELEASE, parcel, some))
         if not pending:
             return
         if not pending[0].done():  # meanwhile a later batch may finish, and leave its worker free
             time.sleep(pools.POLL_SECONDS)
             continue
-        batch: worker.Batch = pending.popleft().result()
+        batch, modules = pending.popleft().result()
+        sources.in_workers.update(modules)
         yield from batch.rows
         if batch.error:
             raise InputError(batch.error)
