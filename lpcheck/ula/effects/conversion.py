@@ -298,6 +298,7 @@ STATEMENTS = (
     Statement(
         source="Lemma 6.4",
         claim=conversion,
+        notation={"optimum": "T_k"},
         caveat="Read where Q is defined: for qp > 0, T'_k - qp top can leave the range of gamma Gamma_b at "
         "either end. A check minimises over binned densities, for the effect through (0, top), (knee, "
         "height) and (1, 0). The proof holds for every density and every decreasing effect.",

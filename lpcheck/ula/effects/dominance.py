@@ -100,7 +100,7 @@ def _dominance(
 
 def _floor(at: _Setting) -> Number:
     a, _ = formulas.windows(at.q, at.qp, at.gamma)
-    return lc.named("floor", (1 - at.qp / (1 - at.q)) * (at.delta + at.slope * a / 4))
+    return lc.named("ULA_least", (1 - at.qp / (1 - at.q)) * (at.delta + at.slope * a / 4))
 
 
 def _elbow(at: _Setting) -> Number:

@@ -128,6 +128,7 @@ STATEMENTS = (
     Statement(
         source="Theorem 6.2",
         claim=ila_bound,
+        notation={"optimum": r"\frac{V_{\mathrm{ind}}}{M N}"},
         caveat="A check maximises over binned densities, for a quadratic effect. The proof uses neither, "
         "and holds for every density and effect of the theorem. The paper's own proof needs conditions that "
         "the statement lacks, such as gamma >= 3 gamma_lo; this one does not.",

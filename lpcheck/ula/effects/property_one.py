@@ -117,8 +117,8 @@ def lacks_property(first: Number, last: Number, bow: Number, b: Number, a: Numbe
 
 @lc.claim("proposition-E.3-repaired", SPELLINGS, **_SMOOTH, w=SHARE)
 def ratio_rises_strictly(first: Number, last: Number, bow: Number, b: Number, a: Number, w: Number) -> Number:
-    """If also a < b and tau is strictly convex or strictly concave, then r'(w) > 0, so tau lacks Property 1
-    for every w_c > 0."""
+    """Under the hypotheses of Proposition E.3, if a < b and tau is strictly convex or strictly concave, then
+    r'(w) > 0, so tau lacks Property 1 for every w_c > 0."""
     lc.assume(a < b, "a < b")
     lc.assume(first != last, "tau is strictly convex or strictly concave")
     return _rate_of_r(CubicEffect(first, last, bow), w, a, b) > 0

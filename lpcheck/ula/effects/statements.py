@@ -195,4 +195,4 @@ _IN_ORDER = (
     Statement(source="Theorem E.4's proof, the thresholds", claim=thresholds.treated_thresholds, points=20),
     *_APPENDIX_F,
 )
-STATEMENTS = tuple(replace(s, notation=notation_of(s.source)) for s in _IN_ORDER)
+STATEMENTS = tuple(replace(s, notation={**notation_of(s.source), **s.notation}) for s in _IN_ORDER)

@@ -208,6 +208,7 @@ STATEMENTS = (
     Statement(
         source="Theorem E.4, the treated units",
         claim=treated_level,
+        notation={"optimum": "T'_{(M - K + 1)}"},
         caveat="The effect enters only through T'_c and delta', so every level between 0 and delta' is "
         "covered. A check minimises the K-th largest T'_k over all profiles.",
         ranges={"M": "4..16", "K": "1..5", "mean": "1/5..7/10", "gini": "0..2/5", "level": "1/5..9/10"},
@@ -251,6 +252,7 @@ STATEMENTS = (
     Statement(
         source="Theorem E.4's proof, the average treated unit",
         claim=treated_mean,
+        notation={"optimum": "T'_u"},
         is_ours=True,
         ranges={"M": "4..16", "K": "1..4", "mean": "1/10..3/5", "gini": "0..2/5"},
         points=20,
