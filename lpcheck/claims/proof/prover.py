@@ -3,29 +3,36 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from contextvars import ContextVar
-from fractions import Fraction
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from lpcheck.exact.errors import InputError
-
-from ..domains import Point, outside, words
+from ..domains import Point, words
 from ..evaluation import ClaimError, Run, blame, source_file
-from ..printing import Tree, as_text
-from ..quantity import Undecidable, numeric
+from ..printing import as_text
 from ..result import Result
-from ..search.engine import SMALL_SPACE, search
+from ..search.engine import SMALL_SPACE, Goal, search
 from ..search.outcome import SearchResult
 from ..search.space import Space
+from .budget import Budget
+from .extremes import points_near
 from .record import Derivation, Step
-from .smt import decide
+from .scrutiny import Scrutiny, is_affordable
 from .steps import Proof, StepFailed
 from .tracing import Trace, goals_agree, hypotheses_agree, symbols_of, trace
 
 if TYPE_CHECKING:
     from ..claim import Claim
 
+Plan = tuple[Mapping[str, object], int, Goal]
+"""A scan to be made: its ranges, its size and its goal."""
+
 SCAN_POINTS = 400
+_SCAN_SHARE = {True: 0.5, False: 0.75}
+"""Of the time, by whether a proof follows. A counterexample takes more, to be simplified and certified."""
+_MODEL_SECONDS = 10
+_ONLY_FEASIBLE = "; only where the LP is feasible"
+_UNKNOWNS = "Unknowns."
 _LEMMA_POINTS = 60
 _COMPARED_POINTS = 4
 _DISAGREES = (
@@ -35,62 +42,115 @@ _DISAGREES = (
 _being_proved: ContextVar[tuple["Claim", ...]] = ContextVar("lpcheck_being_proved", default=())
 
 
-def prove(claim: "Claim", seconds: float, scan: SearchResult | None = None) -> Derivation:
-    """`scan` is a search that has been made already."""
-    if not seconds > 0:
-        raise InputError("a proof needs a positive time limit; give more seconds")
-    is_finite = _is_small_and_finite(claim)
-    points = 2 * SMALL_SPACE if is_finite else SCAN_POINTS
-    scan = scan or search(claim, claim._ranges, 0, None, points, "first")
-    traced = _traced(claim)
-    derivation = partial(
-        Derivation, claim=claim.id, statement=claim.statement, scan=scan, steps=_stated(traced)
-    )
-    if traced and (point := _disagreement(claim, traced, scan)) is not None:
-        return derivation(status="undecided", steps=(), reason=_DISAGREES.format(words(point)))
-    if scan.verdict == "violated":
-        return derivation(status="refuted", counterexample=scan.result)
-    if scan.counts["violated"]:
-        return derivation(
-            status="undecided", reason=f"A violation was seen but not certified: {scan.reason}."
-        )
-    is_whole_domain = is_finite and scan.exhaustive and scan.ranges == Space(claim.domains, {}).limits
-    if is_whole_domain and scan.verdict == "none-found" and scan.met and not claim._argument:
-        if scan.counts["infeasible"]:
-            return derivation(status="tested", reason=f"{_infeasible(scan)} Exclude them with lc.assume.")
-        if not scan.counts["undecided"]:
-            return derivation(status="proved", steps=(*_stated(traced), *_exhaustion(scan)))
+def prove(claim: "Claim", seconds: float | None, scan: SearchResult | None = None) -> Derivation:
+    """`seconds` limits the whole of the work, and `scan` is a search that has been made already."""
+    return derive(claim, Budget(seconds), scan or (claim._ranges, SCAN_POINTS, "first"))
 
-    untested = partial(derivation, status="tested" if scan.met else "undecided")
+
+def derive(claim: "Claim", budget: Budget, scan: SearchResult | Plan) -> Derivation:
+    traced, cut_short = _traced(claim), ""
+    if not isinstance(scan, SearchResult):
+        is_provable = traced is not None and (claim._argument is not None or not traced.optima)
+        part = budget.part(_SCAN_SHARE[is_provable])
+        scan = _scanned(claim, scan, part)
+        if part.is_spent and not scan.exhaustive and scan.verdict != "violated":
+            cut_short = f"The limit of {budget.limit} cut the scan short."
+    found = Derivation(
+        claim=claim.id,
+        statement=claim.statement,
+        status="undecided",
+        domain=domain_of(claim) + _ONLY_FEASIBLE * bool(scan.counts["infeasible"]),
+        hypotheses=tuple(map(as_text, traced.hypotheses)) if traced else (),
+        scan=scan,
+        steps=_stated(traced),
+        out_of_time=cut_short,
+    )
+    found = _settled(claim, traced, scan, budget, found)
+    if budget.is_spent and found.status != "refuted" and not cut_short:
+        return replace(found, out_of_time=f"The limit of {budget.limit} cut the work short.")
+    return found
+
+
+def domain_of(claim: "Claim") -> str:
+    domains = claim.domains.items()
+    parts = [f"{'integer ' * domain.whole}{domain.describe(name)}" for name, domain in domains]
+    return ", ".join(parts) or "no parameters"
+
+
+def _scanned(claim: "Claim", plan: Plan, budget: Budget) -> SearchResult:
+    """A small finite domain is scanned whole."""
+    ranges, points, goal = plan
+    most = max(points, 2 * SMALL_SPACE) if _is_small_and_finite(claim) and not ranges else points
+    return search(claim, ranges, 0, budget.left(), most, goal)
+
+
+def _settled(
+    claim: "Claim", traced: Trace | None, scan: SearchResult, budget: Budget, found: Derivation
+) -> Derivation:
+    if traced and (point := _disagreement(claim, traced, scan, budget)) is not None:
+        return replace(found, steps=(), hypotheses=(), reason=_DISAGREES.format(words(point)))
+    if scan.verdict == "violated":
+        return replace(found, status="refuted", trust="checker", counterexample=scan.result)
+    if scan.counts["violated"]:
+        return replace(found, reason=f"A violation was seen but not certified: {scan.reason}.")
+    is_whole_domain = (
+        _is_small_and_finite(claim) and scan.exhaustive and scan.ranges == Space(claim.domains, {}).limits
+    )
+    is_checked = is_whole_domain and scan.met > 0 and not scan.counts["undecided"] + scan.counts["infeasible"]
+    if is_checked and not claim._argument:
+        return replace(found, status="proved", trust="checker", steps=(*found.steps, *_exhaustion(scan)))
+
+    def unproved(reason: str) -> Derivation:
+        if scan.counts["undecided"] > scan.met:
+            reason = f"Most scanned points are undecided: {scan.reason.rstrip('.')}. {reason}"
+        return replace(found, status="tested" if scan.met else "undecided", reason=reason)
+
+    if is_whole_domain and scan.met and scan.counts["infeasible"] and not claim._argument:
+        return unproved(f"{_infeasible(scan)} Exclude them with lc.assume.")
     try:
         # Where tracing failed, doing it again raises the error that says why.
-        proof = Proof(claim, traced or trace(claim, symbols_of(claim)), seconds)
+        proof = Proof(claim, traced or trace(claim, symbols_of(claim)), budget, partial(_lemma, budget))
     except Exception as error:
         cause = blame(error, source_file(claim._function))
         fix = "build any LP in a function, as in lc.optimum(lambda: build(n))"
         if claim._argument:
             raise ClaimError(f"{claim.id} cannot be run on symbols: {cause}; {fix}") from error
-        return untested(
-            reason=f"No proof is attached, and the claim does not run on symbols: {cause}; {fix}."
-        )
+        return unproved(f"No proof is attached, and the claim does not run on symbols: {cause}; {fix}.")
     if proof.optima and not claim._argument:
-        return untested(reason="No proof is attached.")
+        return unproved("No proof is attached.")
+    found = _argued(claim, proof, scan, budget, found)
+    if is_checked and found.status == "proved":  # so nothing rests on the argument
+        return replace(found, trust="checker", facts=(), steps=(*found.steps, *_exhaustion(scan)))
+    return found
+
+
+def _argued(
+    claim: "Claim", proof: Proof, scan: SearchResult, budget: Budget, found: Derivation
+) -> Derivation:
+    unknowns = tuple(step for step in found.steps if step.text.startswith(_UNKNOWNS))
     try:
-        _run(claim, proof, scan, seconds)
+        _take_steps(claim, proof)
+        if not scan._examples:
+            raise StepFailed("the scan found no point that meets the hypotheses", proof._goals[0])
+        if budget.is_spent:  # then the formulas may not have been compared with the runs on numbers
+            raise StepFailed(f"the proof was not finished within {budget.limit}", proof._goals[0])
+        scrutiny = Scrutiny(claim, proof, scan, budget)
+        notes = [f"The hypotheses can be met: {words(scan._examples[0]) or 'there are no parameters'}."]
+        notes.append(scrutiny.report() if proof._listed else "")
     except StepFailed as failure:
-        if counterexample := _counterexample(claim, failure.model):
-            return derivation(status="refuted", counterexample=counterexample)
-        steps = (*proof._steps, Step("failed", f"This step fails: {failure.reason}.", (failure.formula,)))
-        return derivation(
-            status="undecided", steps=steps, reason=f"{as_text(failure.formula)}: {failure.reason}."
-        )
-    return derivation(status="proved", steps=tuple(proof._steps))
-
-
-def census(claim: "Claim", ranges: Mapping[str, object], points: int) -> SearchResult:
-    """A scan that goes on past a violation, to count verdicts. A small finite domain is scanned whole."""
-    most = max(points, 2 * SMALL_SPACE) if _is_small_and_finite(claim) and not ranges else points
-    return search(claim, ranges, 0, None, most, "census")
+        if counterexample := _counterexample(claim, failure, scan, budget, bool(proof.optima)):
+            return replace(found, status="refuted", trust="checker", counterexample=counterexample)
+        failed = Step("failed", f"This step fails: {failure.reason}.", (failure.formula,))
+        reason = f"{as_text(failure.formula)}: {failure.reason}."
+        return replace(found, steps=(*unknowns, *proof._steps, failed), reason=reason)
+    if scan.counts["infeasible"]:
+        notes.append(_infeasible(scan))
+    elif scrutiny.infeasible is not None:
+        notes.append(f"At {words(scrutiny.infeasible)} an LP is infeasible, and nothing is compared.")
+        found = replace(found, domain=found.domain + _ONLY_FEASIBLE)
+    facts = tuple(dict.fromkeys(proof._listed))
+    steps = (*unknowns, *proof._steps, Step("z3", " ".join(filter(None, notes))))
+    return replace(found, status="proved", trust="cited" if facts else "solver", facts=facts, steps=steps)
 
 
 def _traced(claim: "Claim") -> Trace | None:
@@ -109,16 +169,23 @@ def _stated(traced: Trace | None) -> tuple[Step, ...]:
         Step("hypothesis", "Hypotheses.", tuple(traced.hypotheses)),
         Step("remark", "Claimed.", tuple(traced.goals)),
     )
-    return tuple(step for step in steps if step.formulas)
+    unknowns = [
+        f"{symbol} is the {'optimum of' if source.is_lp else 'value of'} "
+        + (source.text or f"the claim's {'LP' if source.is_lp else 'computation'} number {number}")
+        for number, (symbol, source) in enumerate(zip(traced.optima, traced.sources, strict=True), start=1)
+    ]
+    glossary = [Step("remark", f"{_UNKNOWNS} {'; '.join(unknowns)}.")] * bool(unknowns)
+    return (*glossary, *(step for step in steps if step.formulas))
 
 
-def _disagreement(claim: "Claim", traced: Trace, scan: SearchResult) -> Point | None:
+def _disagreement(claim: "Claim", traced: Trace, scan: SearchResult, budget: Budget) -> Point | None:
     """A scanned point at which the formulas are not what the claim computes."""
     for point, verdict in scan._verdicts:
         if not hypotheses_agree(traced, point, verdict):
             return point
     for point in (*scan._examples[:_COMPARED_POINTS], *([scan.result.parameters] if scan.result else [])):
-        if claim._judge(point, run := Run()).gap is not None and not goals_agree(traced, point, run):
+        run = Run(deadline=budget.deadline)
+        if claim._judge(point, run).gap is not None and not goals_agree(traced, point, run):
             return point
     return None
 
@@ -135,12 +202,13 @@ def _exhaustion(scan: SearchResult) -> list[Step]:
     return [Step("certificate", text, (), scan.result.certificate)]
 
 
-def proved_lemma(lemma: "Claim", seconds: float) -> bool:
-    if lemma in _being_proved.get():  # the proof is circular
-        return False
+def _lemma(budget: Budget, lemma: "Claim") -> Derivation | None:
+    """None if the proof is circular."""
+    if lemma in _being_proved.get():
+        return None
     token = _being_proved.set((*_being_proved.get(), lemma))
     try:
-        return prove(lemma, seconds, search(lemma, {}, 0, None, _LEMMA_POINTS, "first")).status == "proved"
+        return derive(lemma, budget, ({}, _LEMMA_POINTS, "first"))
     finally:
         _being_proved.reset(token)
 
@@ -152,7 +220,7 @@ def _is_small_and_finite(claim: "Claim") -> bool:
     return (Space(claim.domains, {}).size() or 0) <= SMALL_SPACE
 
 
-def _run(claim: "Claim", proof: Proof, scan: SearchResult, seconds: float) -> None:
+def _take_steps(claim: "Claim", proof: Proof) -> None:
     proof._begin()
     if claim._argument:
         try:
@@ -161,46 +229,17 @@ def _run(claim: "Claim", proof: Proof, scan: SearchResult, seconds: float) -> No
             cause = blame(error, source_file(claim._argument))
             raise ClaimError(f"the proof of {claim.id}: {cause}") from error
     proof._conclude()
-    proof._steps.append(_test_facts(claim, proof, scan, seconds))
 
 
-def _test_facts(claim: "Claim", proof: Proof, scan: SearchResult, seconds: float) -> Step:
-    """Anything follows from facts that cannot hold, so they must hold at real, certified points."""
-    points = scan._examples[: None if proof._cited else 1]
-    if not points:
-        raise StepFailed("the scan found no point that meets the hypotheses", proof._goals[0])
-    facts = [*proof._domain, *proof._hypotheses, *proof._cited]
-    for point in points:
-        claim._judge(point, run := Run())
-        at: list[Tree] = [("==", ("symbol", name), Fraction(value)) for name, value in point.items()]
-        for symbol, value in zip(proof.optima, run.optima, strict=True):
-            with suppress(Undecidable):  # an unbounded optimum has no value
-                at.append(("==", symbol.tree, numeric(value.tree)))
-        if decide([*at, *facts], None, seconds).status != "sat":
-            raise StepFailed(
-                f"the hypotheses and cited facts are not shown to hold at {words(point)}", facts[-1]
-            )
-    text = f"The hypotheses can be met: {words(points[0]) or 'there are no parameters'}."
-    if proof._cited:
-        text += f" The cited facts agree with the exact values at {len(points)} scanned points."
-    return Step("z3", f"{text} {_infeasible(scan)}" if scan.counts["infeasible"] else text)
-
-
-def _counterexample(claim: "Claim", model: Mapping[str, Fraction]) -> Result | None:
+def _counterexample(
+    claim: "Claim", failure: StepFailed, scan: SearchResult, budget: Budget, solves_lp: bool
+) -> Result | None:
     """A model only proposes: it counts if the claim is violated there, or at a simpler point nearby."""
-    if not model:
-        return None
-    for denominator in (10, 100, 10**4, 10**8, None):
-        point: Point = {}
-        for name, domain in claim.domains.items():
-            value = model.get(name, Fraction(0))
-            point[name] = (
-                round(value) if domain.whole else value.limit_denominator(denominator or value.denominator)
-            )
-        try:
-            if not outside(claim.domains, point) and claim._evaluate(point, 10).verdict == "violated":
+    for point in points_near(claim.domains, failure.model) if failure.model else ():
+        if solves_lp and not is_affordable(claim, point, scan):
+            continue
+        with suppress(ClaimError):
+            if claim._evaluate(point, min(budget.for_step(), _MODEL_SECONDS)).verdict == "violated":
                 result = claim._certified(point)
                 return result if result.verdict == "violated" else None
-        except ClaimError:
-            continue
     return None

@@ -1,9 +1,9 @@
 """The steps from which a proof is written. Each is checked as it is taken."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lpcheck.exact.api import solve as solve_exactly
 from lpcheck.exact.errors import InputError
@@ -11,7 +11,9 @@ from lpcheck.exact.errors import InputError
 from ..arithmetic import Number
 from ..printing import Tree, as_text
 from ..quantity import Condition, Quantity, condition_of, tree_of
-from .record import Backing, Step
+from .budget import Budget
+from .record import EXISTENCE, Backing, Derivation, Fact, Step
+from .sources import Source, unnamed
 from .tracing import Trace, symbols_of, trace
 
 if TYPE_CHECKING:
@@ -25,6 +27,19 @@ class StepFailed(BaseException):
         self.reason, self.formula, self.model = reason, formula, model or {}
 
 
+class Trusted(NamedTuple):
+    source: str
+    formula: Tree
+
+
+class Borrowed(NamedTuple):
+    """A lemma's optimum at some arguments, which is trusted to be `stand_in`."""
+
+    lemma: "Claim"
+    arguments: dict[str, Tree]
+    stand_in: Tree
+
+
 class Proof:
     """What a function under `@claim.proof` receives. The claim's hypotheses are its first facts.
 
@@ -32,16 +47,20 @@ class Proof:
     be provably nonzero, and every radicand nonnegative, by the facts at the step where it stands.
     """
 
-    def __init__(self, claim: "Claim", traced: Trace, seconds: float) -> None:
-        self._seconds = seconds
+    def __init__(
+        self, claim: "Claim", traced: Trace, budget: Budget, prove: Callable[["Claim"], Derivation | None]
+    ) -> None:
+        self._budget, self._prove = budget, prove
         self._facts: list[Tree] = []
-        self._cited: list[Tree] = []
+        self._listed: list[Fact] = []
+        self._trusted: list[Trusted] = []
+        self._borrowed: list[Borrowed] = []
         self._identities: list[Tree] = []
         self._defined: set[Tree] = set()
         self._steps: list[Step] = []
         self._whole = {name for name, domain in claim.domains.items() if domain.whole}
         self._parameters = symbols_of(claim)
-        self._domain, self._hypotheses, self._goals, optima = traced
+        self._domain, self._hypotheses, self._goals, optima, self._sources = traced
         self.optima = tuple(optima)
         """A symbol for each `lc.optimum` in the claim, in order."""
         self._names = {*claim.domains, *map(str, self.optima)}
@@ -60,10 +79,11 @@ class Proof:
         return Quantity(("symbol", name))
 
     def cite(self, source: str, argument: str, *facts: Condition) -> None:
-        """Facts taken on trust from a classical result. They are tested at the scanned points, not proved."""
+        """Facts taken on trust from a classical result. They are tried at many points, not proved."""
         trees = tuple(condition_of(fact).tree for fact in facts)
         self._record("cited", f"{source}. {argument}", *trees)
-        self._cited += trees
+        self._listed.append(Fact(f"{source}. {argument}".strip(), trees))
+        self._trusted += [Trusted(f'"{source}"', tree) for tree in trees]
 
     def show(
         self,
@@ -130,7 +150,7 @@ class Proof:
 
     def certificate(self, problem: Any, why: str) -> Fraction:
         """The certified optimum of an LP without symbols."""
-        solution = solve_exactly(problem, seconds=self._seconds)
+        solution = solve_exactly(problem, seconds=self._budget.for_step())
         if solution.value is None:
             raise StepFailed(f"there is no optimum: {solution.statement}", Fraction(0))
         self._steps.append(
@@ -141,40 +161,70 @@ class Proof:
     def use(self, lemma: "Claim", optimum: Number = None, /, **arguments: Number) -> Condition:
         """The conclusion of another claim, which is proved first, at arguments that meet its hypotheses.
 
-        If the lemma bounds an LP, `optimum` stands for that LP's optimum, and that it does is taken on trust.
+        If the lemma bounds an LP, `optimum` stands for that LP's optimum. That it does is a cited fact,
+        unless both come from the same function at the same arguments.
         """
-        from .prover import proved_lemma
-
         values = {name: Quantity(tree_of(value)) for name, value in lemma._named(arguments).items()}
         if set(values) != set(lemma.domains):
             raise InputError(f"{lemma.id} takes {', '.join(lemma.domains)}; give each")
-        domain, hypotheses, goals, optima = trace(lemma, values, optimum)
+        domain, hypotheses, goals, optima, sources = trace(lemma, values, optimum)
         if len(optima) != (optimum is not None):
             raise InputError(
                 f"{lemma.id} has {len(optima)} optima; use takes a lemma with one, named first, or none"
             )
-        if not proved_lemma(lemma, self._seconds):
-            raise StepFailed(f"{lemma.id} is not proved", goals[0])
+        proved = self._prove(lemma)
+        if proved is None or proved.status != "proved":
+            raise StepFailed(
+                f"{lemma.id} is not proved"
+                + (f" ({proved.reason.rstrip('.')})" if proved and proved.reason else ""),
+                goals[0],
+            )
         for name, value in values.items():
             if lemma.domains[name].whole and not self._is_whole(value.tree):
                 raise StepFailed(f"{name} must be an integer", value.tree)
         for needed in (*domain, *hypotheses):
             self._require(needed)
-        self._steps.append(
-            Step("claim", f"By {lemma.id}, whose hypotheses Z3 derives from the facts.", tuple(goals))
-        )
+        text = f"By {lemma.id}, whose hypotheses Z3 derives from the facts."
+        if optimum is not None:
+            arguments = {name: value.tree for name, value in values.items()}
+            text += self._match(Borrowed(lemma, arguments, tree_of(optimum)), sources[0])
+        self._steps.append(Step("claim", text, tuple(goals)))
         self._facts += goals
-        self._cited += goals if optimum is not None else []
+        inherited = (
+            fact for fact in proved.facts if fact != EXISTENCE or fact not in self._listed or self._borrowed
+        )
+        self._listed += [replace(fact, lemma=fact.lemma or lemma.id) for fact in inherited]
+        if proved.facts or optimum is not None:
+            self._trusted += [Trusted(lemma.id, goal) for goal in goals]
         return Condition(goals[0])  # type: ignore[arg-type]
 
     def remark(self, text: str, *formulas: Condition) -> None:
         """Prose that the proof does not rest on."""
         self._steps.append(Step("remark", text, tuple(formula.tree for formula in formulas)))
 
+    def _match(self, borrowed: Borrowed, source: Source) -> str:
+        """Cites that the lemma's optimum is the term that stands for it, unless that is plain to see."""
+        for symbol, own in zip(self.optima, self._sources, strict=True):
+            if symbol.tree == unnamed(borrowed.stand_in) and (own.is_lp, own.recipe) == (
+                source.is_lp,
+                source.recipe,
+            ):
+                return f" Its {'LP' if own.is_lp else 'value'} comes from the same function at the same arguments."
+        where = " ".join(f"{name}={as_text(tree)}" for name, tree in borrowed.arguments.items())
+        what = "optimum of the LP" if source.is_lp else "value"
+        text = f"The same {'LP' if source.is_lp else 'value'}. {as_text(borrowed.stand_in)} is the {what} of {borrowed.lemma.id} at {where or 'its one point'}."
+        self._steps.append(Step("cited", text))
+        self._listed.append(Fact(text))
+        self._borrowed.append(borrowed)
+        return ""
+
     def _begin(self) -> None:
         self._record("hypothesis", "Domain.", *self._domain)
         if self._hypotheses:
             self._record("hypothesis", "Hypotheses.", *self._hypotheses)
+        if any(source.is_lp for source in self._sources):
+            self._steps.append(Step("cited", EXISTENCE.text))
+            self._listed.append(EXISTENCE)
 
     def _conclude(self) -> None:
         signs = " ".join(filter(None, map(self._require_defined, self._goals)))
@@ -208,11 +258,13 @@ class Proof:
 
         if fact in self._facts or fact in self._identities:
             return
-        answer = decide(self._facts if premises is None else premises, fact, self._seconds, opaque)
+        if self._budget.is_spent:
+            raise StepFailed(f"it was not reached within {self._budget.limit}", fact)
+        answer = decide(self._facts if premises is None else premises, fact, self._budget.for_step(), opaque)
         if answer.status == "sat":
             raise StepFailed("it does not follow from the facts before it", fact, answer.model)
         if answer.status == "unknown":
-            raise StepFailed(f"Z3 did not settle it within {self._seconds:g} s", fact)
+            raise StepFailed(f"Z3 did not settle it within {self._budget.limit}", fact)
 
     def _require_defined(self, tree: Tree) -> str:
         """Establishes the sign of each new denominator and radicand, and says so."""
@@ -232,12 +284,12 @@ class Proof:
 
         relations = (">", "<", "!=") if needed[0] == "!=" else (needed[0],)
         # Most signs follow from the domain alone, and Z3 is far quicker without the other facts.
-        for facts, seconds in ((self._domain, self._seconds / 4), (self._facts, self._seconds)):
+        for facts, share in ((self._domain, 1 / 4), (self._facts, 1)):
             for relation in relations:
-                answer = decide([*facts, *guards], (relation, *needed[1:]), seconds)
+                answer = decide([*facts, *guards], (relation, *needed[1:]), self._budget.for_step(share))
                 if answer.status == "unsat":
                     return (relation, *needed[1:])
-        cause = "the facts do not give it" if answer.status == "sat" else f"Z3 ran past {self._seconds:g} s"
+        cause = "the facts do not give it" if answer.status == "sat" else f"Z3 ran past {self._budget.limit}"
         raise StepFailed(
             f"an expression is defined only under this condition, and {cause}", needed, answer.model
         )

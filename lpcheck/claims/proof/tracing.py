@@ -13,6 +13,7 @@ from ..domains import Point
 from ..evaluation import Run, comparisons, optimum_first, running, source_file
 from ..printing import Tree
 from ..quantity import Condition, Quantity, Undecidable, compare, condition_of, tree_of
+from .sources import Source, source_of
 
 if TYPE_CHECKING:
     from ..claim import Claim
@@ -23,6 +24,8 @@ class Trace(NamedTuple):
     hypotheses: list[Tree]
     goals: list[Tree]
     optima: list[Quantity]
+    sources: list[Source]
+    """What computes each of the optima."""
 
 
 def symbols_of(claim: "Claim") -> dict[str, Quantity]:
@@ -33,11 +36,12 @@ def trace(claim: "Claim", arguments: Mapping[str, Any], optimum: Number = None) 
     """The claim's own domain, hypotheses and conclusions. `optimum` stands for its LP's, if given."""
     domain = [c for name, d in claim.domains.items() for c in d.conditions(arguments[name], arguments)]
     run = Run("trace", stand_in=None if optimum is None else Quantity(tree_of(optimum)))
+    sources: list[Source] = []
+    run.on_unknown = lambda builder, is_lp: sources.append(source_of(builder, is_lp))
     with running(run), _nothing_caught(os.path.dirname(source_file(claim._function))):
         goals = comparisons(claim._function(**arguments))
-    return Trace(
-        [condition_of(c).tree for c in domain], [h.tree for h in run.hypotheses], [*goals], run.optima
-    )
+    conditions, hypotheses = [condition_of(c).tree for c in domain], [h.tree for h in run.hypotheses]
+    return Trace(conditions, hypotheses, [*goals], run.optima, sources)
 
 
 @contextmanager
