@@ -8,11 +8,15 @@ import click
 
 from lpcheck.exact.files import make_folder
 
-from .common import DONE, json_option, print_json, printing_aside, warn
+from .common import DONE, json_option, print_json, printing_aside, seconds_option, warn
 
 if TYPE_CHECKING:
     from lpcheck.claims.finding import Finding
     from lpcheck.ula.audit import Options
+
+limit_option = seconds_option(
+    None, "A limit for the whole run.  [default: 60 for each claim of your own, none for the paper's]"
+)
 
 
 @click.command("audit")
@@ -21,8 +25,11 @@ if TYPE_CHECKING:
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write an HTML report and certificates."
 )
 @click.option("--deep", is_flag=True, help="Scan 20 times as many points, and simulate for longer.")
+@limit_option
 @json_option
-def command(references: tuple[str, ...], out: Path | None, deep: bool, as_json: bool) -> int:
+def command(
+    references: tuple[str, ...], out: Path | None, deep: bool, seconds: float | None, as_json: bool
+) -> int:
     """Audit every claim of the paper, or the named ones.
 
     Each claim's parameters are scanned for a counterexample. If there is none, its proof is checked.
@@ -30,7 +37,9 @@ def command(references: tuple[str, ...], out: Path | None, deep: bool, as_json: 
     from lpcheck.report import audit_text
     from lpcheck.ula.audit import Options
 
-    findings = examined(references, Options(deep=deep, tables=bool(out), maps=bool(out)), out)
+    findings = examined(
+        references, Options(deep=deep, tables=bool(out), maps=bool(out), seconds=seconds), out
+    )
     if as_json:
         print_json({"claims": [finding.to_json() for finding in findings]})
     else:
@@ -39,18 +48,19 @@ def command(references: tuple[str, ...], out: Path | None, deep: bool, as_json: 
         from lpcheck.report.html.page import write_report
         from lpcheck.ula.regimes import survey
 
-        warn(f"wrote {write_report(out, findings, None if references else survey())}")
+        is_whole = not references and not any(finding.out_of_time for finding in findings)
+        warn(f"wrote {write_report(out, findings, survey() if is_whole else None)}")
     return DONE
 
 
 def examined(references: Sequence[str], options: "Options", out: Path | None) -> list["Finding"]:
     """The findings, with progress shown. A bad name or folder is refused before the work begins."""
-    from lpcheck.report.progress import with_progress
+    from lpcheck.report.progress import with_status
     from lpcheck.ula.audit import examine, subjects
 
     with printing_aside():
         chosen = subjects(references)
         if out:
             make_folder(out)
-        with with_progress(examine(chosen, options), 0, len(chosen), noun="claims") as findings:
+        with with_status(examine(chosen, options), len(chosen), "claims") as findings:
             return list(findings)

@@ -6,8 +6,8 @@ import click
 
 from lpcheck.exact.errors import InputError
 
-from .audit import examined
-from .common import DONE, UNDECIDED, json_option, print_json, seconds_option, warn
+from .audit import examined, limit_option
+from .common import DONE, UNDECIDED, json_option, print_json, warn
 
 
 @click.command("prove")
@@ -16,9 +16,11 @@ from .common import DONE, UNDECIDED, json_option, print_json, seconds_option, wa
 @click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write Markdown pages and certificates."
 )
-@seconds_option(20, "Z3's time for each step.  [default: 20]")
+@limit_option
 @json_option
-def command(references: tuple[str, ...], latex: bool, out: Path | None, seconds: float, as_json: bool) -> int:
+def command(
+    references: tuple[str, ...], latex: bool, out: Path | None, seconds: float | None, as_json: bool
+) -> int:
     """Prove or refute claims for all parameters, step by step.
 
     CLAIM is an id or my_file.py:name; without one, every claim of the paper is taken. Exits with 3 if a proof

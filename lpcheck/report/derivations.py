@@ -7,7 +7,7 @@ from typing import Any
 from lpcheck.claims import printing
 from lpcheck.claims.finding import Finding
 from lpcheck.claims.proof.record import Step
-from lpcheck.exact.text import columns, paragraphs
+from lpcheck.exact.text import columns, paragraphs, printable
 
 from . import escape
 from .table_text import display_rows
@@ -33,10 +33,17 @@ def steps(finding: Finding) -> list[Step]:
 
 
 def heading(finding: Finding) -> Fields:
-    status = f"{finding.status} ({finding.kind})" if finding.kind else finding.status
-    fields = [("source", finding.source), ("statement", finding.statement), ("status", status)]
+    (_, status), *standing = finding.standing
+    status += f" ({finding.kind})" if finding.kind else ""
+    fields = [("source", finding.source), ("statement", finding.statement), ("status", status), *standing]
     fields += [("why", finding.explanation), ("repair", finding.repair), ("caveat", finding.caveat)]
     return [(label, text) for label, text in fields if text]
+
+
+def facts(finding: Finding) -> list[tuple[str, Step]]:
+    """Each fact that the proof takes on trust, with its label, in the form of a step."""
+    numbered = enumerate(finding.facts, start=1)
+    return [(f"fact {number}", Step("cited", fact.prose, fact.formulas)) for number, fact in numbered]
 
 
 def counterexample(finding: Finding) -> Fields:
@@ -71,8 +78,16 @@ def as_json(finding: Finding) -> dict[str, Any]:
     return finding.to_json() | {"steps": finding.derivation.to_json()["steps"] if finding.derivation else []}
 
 
+def facts_as_text(finding: Finding) -> str:
+    lines = []
+    for label, fact in facts(finding):
+        lines.append(paragraphs([(label, fact.text)]))
+        lines += [f"{'':10}{printable(printing.as_text(tree))}" for tree in fact.formulas]
+    return "\n".join(lines)
+
+
 def as_text(finding: Finding) -> str:
-    parts = [paragraphs([("claim", finding.id), *heading(finding)])]
+    parts = [paragraphs([("claim", finding.id), *heading(finding)]), facts_as_text(finding)]
     lines = []
     for number, step in enumerate(steps(finding), start=1):
         lines.append(paragraphs([(f"{number:>2}.", f"[{step.backing}] {step.text}")]))
@@ -89,6 +104,10 @@ def as_latex_document(findings: Sequence[Finding]) -> str:
 def _latex_lines(finding: Finding) -> Iterator[str]:
     yield rf"\section*{{{escape.latex(finding.id)}}}"
     yield from _latex_fields(heading(finding))
+    for label, fact in facts(finding):
+        yield from _latex_fields([(label, fact.text)])
+        if fact.formulas:
+            yield rf"\fit{{$\displaystyle {stacked(finding, fact)}$}}"
     if steps(finding):
         yield r"\begin{enumerate}"
         for step in steps(finding):

@@ -1,11 +1,15 @@
-"""A progress bar, on a terminal only."""
+"""Progress, on standard error."""
 
 import sys
+import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
 Item = TypeVar("Item")
+
+LINE_SECONDS = 10
 
 
 @contextmanager
@@ -21,3 +25,37 @@ def with_progress(
     columns = (BarColumn(), MofNCompleteColumn(), f"{noun},", TimeRemainingColumn(compact=True), "left")
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
         yield bar.track(items, total=total, completed=done)
+
+
+@contextmanager
+def with_status(items: Iterable[Item], total: int, noun: str) -> Iterator[Iterable[Item]]:
+    """For items that may each take long: a running clock on a terminal, and elsewhere a line at intervals."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TimeElapsedColumn
+
+        columns = (SpinnerColumn(), BarColumn(), MofNCompleteColumn(), f"{noun} after", TimeElapsedColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
+            yield bar.track(items, total=total)
+        return
+    done, ended, start = 0, threading.Event(), time.monotonic()
+
+    def counted() -> Iterator[Item]:
+        nonlocal done
+        for item in items:
+            done += 1
+            yield item
+
+    def report() -> None:
+        while not ended.wait(LINE_SECONDS):
+            seconds = time.monotonic() - start
+            print(
+                f"lpcheck: {done} of {total} {noun} done after {seconds:.0f} s", file=sys.stderr, flush=True
+            )
+
+    (reporter := threading.Thread(target=report, daemon=True)).start()
+    try:
+        yield counted()
+    finally:
+        ended.set()
+        reporter.join()

@@ -13,7 +13,7 @@ from .audit_text import tally
 from .commands import reproducing
 from .escape import markdown
 from .table_text import markdown_table
-from .trust import BACKINGS, STATUSES
+from .trust import BACKINGS, STATUSES, TRUSTS
 
 _MARK = "<!-- Written by `lpcheck prove --out`; edits are overwritten. -->"
 _CERTIFICATE_LINK = re.compile(rf"^- \[[^\n]*\]\(({evidence.FOLDER}/[\w.+-]+\.json)\)$", re.MULTILINE)
@@ -60,12 +60,14 @@ def _index(findings: Sequence[Finding], stems: Sequence[str]) -> Iterator[str]:
     yield "# Proofs and counterexamples"
     yield f"{tally(findings)} `lpcheck verify` on this folder checks its certificates."
     rows = [
-        f"| [{markdown(f.id)}]({stem}.md) | {markdown(f.source)} | {f.status} | {f.kind} |"
+        f"| [{markdown(f.id)}]({stem}.md) | {markdown(f.source)} | {f.label} | {f.trust or ''} | {f.kind} "
+        f"| {markdown(f.domain or '')} |"
         for f, stem in zip(findings, stems, strict=True)
     ]
-    yield "\n".join(["| claim | source | status | kind |", "|---|---|---|---|", *rows])
+    yield "\n".join(["| claim | source | status | trust | kind | domain |", "|---" * 6 + "|", *rows])
     yield "## What one must trust"
     yield markdown_table(("status", "meaning"), STATUSES.items())
+    yield markdown_table(("trust", "a sceptic must believe"), TRUSTS.items())
     yield markdown_table(("a step's backing", "meaning"), BACKINGS.items())
 
 
@@ -76,6 +78,10 @@ def _page(finding: Finding, certificates: Sequence[str], links: dict[str, str]) 
             f"[{markdown(text)}]({links[text]})" if label == "repair" and text in links else markdown(text)
         )
         yield f"**{label.capitalize()}.** {shown}"
+    for label, fact in derivations.facts(finding):
+        yield f"**{label.capitalize()}.** {markdown(fact.text)}"
+        if fact.formulas:
+            yield f"```math\n{derivations.stacked(finding, fact)}\n```"
     if steps := derivations.steps(finding):
         yield "## Derivation" if finding.status in ("proved", "undecided") else "## In formulas"
     for number, step in enumerate(steps, start=1):

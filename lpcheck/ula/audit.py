@@ -15,6 +15,7 @@ from lpcheck.claims.proof.record import Derivation
 from lpcheck.claims.result import Result
 from lpcheck.claims.sweep import grid
 from lpcheck.exact.errors import InputError
+from lpcheck.exact.interruption import Interrupted
 
 from .catalogue import select, statements
 from .formulas import NOTATION
@@ -95,7 +96,10 @@ def _examine(job: tuple[Subject, int], options: Options, end: float | None) -> F
     else:
         seconds = max(left * max(1 / waiting, _LEAST_SHARE), _LEAST_SECONDS)
     if statement.simulate:
-        simulation = statement.simulate(options.deep)
+        try:
+            simulation = Budget(seconds).enforce(partial(statement.simulate, options.deep))
+        except Interrupted:
+            return _not_reached(statement, finding, f"The limit of {seconds:.3g} s cut the simulation short.")
         kind = "" if simulation.consistent else "bound exceeded"
         return finding(status="simulated", kind=kind, simulation=simulation, explanation=simulation.summary)
     if statement.claim is None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lpcheck.claims.finding import Finding
+from lpcheck.claims.proof.record import TRUSTS
 
 _CONCLUSIONS = {
     ("theorem-4.5a", "theorem-4.5b"): "The paper's main message stands. Where inequality between units is "
@@ -24,3 +25,9 @@ _CONCLUSIONS = {
 def surviving(findings: Sequence[Finding]) -> dict[tuple[str, ...], str]:
     proved = {finding.reference for finding in findings if finding.status == "proved"}
     return {claims: sentence for claims, sentence in _CONCLUSIONS.items() if proved.issuperset(claims)}
+
+
+def weakest(findings: Sequence[Finding], claims: Sequence[str]) -> Finding:
+    """Of the proved claims behind a sentence, the one that asks for the most trust."""
+    behind = (finding for finding in findings if finding.reference in claims)
+    return max(behind, key=lambda finding: TRUSTS.index(finding.trust or "cited"))

@@ -2,11 +2,18 @@
 
 import math
 import time
+from collections.abc import Callable
+from typing import TypeVar
 
 from lpcheck.exact.errors import InputError
+from lpcheck.exact.interruption import until
+
+Outcome = TypeVar("Outcome")
 
 _LONGEST_STEP = 120
 """Without a limit, only so that a step ends at all: far more than a slow machine needs for the paper's."""
+_GRACE = 0.25
+"""So that a solver's own limit, which ends its work more cleanly, comes first."""
 
 
 class Budget:
@@ -25,6 +32,10 @@ class Budget:
 
     def part(self, share: float) -> "Budget":
         return Budget(self.left(share))
+
+    def enforce(self, work: Callable[[], Outcome]) -> Outcome:
+        """Raises `Interrupted` if the work runs on past the limit."""
+        return until(None if self.deadline is None else self.deadline + _GRACE, work)
 
     @property
     def is_spent(self) -> bool:

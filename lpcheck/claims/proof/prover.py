@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from lpcheck.exact.interruption import Interrupted
+
 from ..domains import Point, words
 from ..evaluation import ClaimError, Run, blame, source_file
 from ..printing import as_text
@@ -30,6 +32,7 @@ Plan = tuple[Mapping[str, object], int, Goal]
 SCAN_POINTS = 400
 _SCAN_SHARE = {True: 0.5, False: 0.75}
 """Of the time, by whether a proof follows. A counterexample takes more, to be simplified and certified."""
+_TRACE_SHARE = 0.25
 _MODEL_SECONDS = 10
 _ONLY_FEASIBLE = "; only where the LP is feasible"
 _UNKNOWNS = "Unknowns."
@@ -48,7 +51,7 @@ def prove(claim: "Claim", seconds: float | None, scan: SearchResult | None = Non
 
 
 def derive(claim: "Claim", budget: Budget, scan: SearchResult | Plan) -> Derivation:
-    traced, cut_short = _traced(claim), ""
+    traced, cut_short = _traced(claim, budget), ""
     if not isinstance(scan, SearchResult):
         is_provable = traced is not None and (claim._argument is not None or not traced.optima)
         part = budget.part(_SCAN_SHARE[is_provable])
@@ -109,7 +112,12 @@ def _settled(
         return unproved(f"{_infeasible(scan)} Exclude them with lc.assume.")
     try:
         # Where tracing failed, doing it again raises the error that says why.
-        proof = Proof(claim, traced or trace(claim, symbols_of(claim)), budget, partial(_lemma, budget))
+        again = traced or budget.enforce(lambda: trace(claim, symbols_of(claim)))
+        if not traced and (point := _disagreement(claim, again, scan, budget)) is not None:
+            return replace(found, reason=_DISAGREES.format(words(point)))
+        proof = Proof(claim, again, budget, partial(_lemma, budget))
+    except Interrupted:
+        return unproved(f"The claim did not finish its run on symbols within {budget.limit}.")
     except Exception as error:
         cause = blame(error, source_file(claim._function))
         fix = "build any LP in a function, as in lc.optimum(lambda: build(n))"
@@ -129,7 +137,7 @@ def _argued(
 ) -> Derivation:
     unknowns = tuple(step for step in found.steps if step.text.startswith(_UNKNOWNS))
     try:
-        _take_steps(claim, proof)
+        _take_steps(claim, proof, budget)
         if not scan._examples:
             raise StepFailed("the scan found no point that meets the hypotheses", proof._goals[0])
         if budget.is_spent:  # then the formulas may not have been compared with the runs on numbers
@@ -153,10 +161,10 @@ def _argued(
     return replace(found, status="proved", trust="cited" if facts else "solver", facts=facts, steps=steps)
 
 
-def _traced(claim: "Claim") -> Trace | None:
+def _traced(claim: "Claim", budget: Budget) -> Trace | None:
     try:
-        return trace(claim, symbols_of(claim))
-    except Exception:
+        return budget.part(_TRACE_SHARE).enforce(lambda: trace(claim, symbols_of(claim)))
+    except (Exception, Interrupted):
         return None
 
 
@@ -220,11 +228,13 @@ def _is_small_and_finite(claim: "Claim") -> bool:
     return (Space(claim.domains, {}).size() or 0) <= SMALL_SPACE
 
 
-def _take_steps(claim: "Claim", proof: Proof) -> None:
+def _take_steps(claim: "Claim", proof: Proof, budget: Budget) -> None:
     proof._begin()
     if claim._argument:
         try:
-            claim._argument(proof, **proof._parameters)
+            budget.enforce(partial(claim._argument, proof, **proof._parameters))
+        except Interrupted:
+            raise StepFailed(f"the proof was not finished within {budget.limit}", proof._goals[0]) from None
         except Exception as error:
             cause = blame(error, source_file(claim._argument))
             raise ClaimError(f"the proof of {claim.id}: {cause}") from error

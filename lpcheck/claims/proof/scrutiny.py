@@ -13,6 +13,7 @@ from ..printing import Tree
 from ..quantity import Undecidable, numeric
 from ..result import Result
 from ..search.outcome import SearchResult
+from ..search.space import complexity
 from . import smt
 from .budget import Budget
 from .extremes import extreme_points, points_near
@@ -91,7 +92,7 @@ class Scrutiny:
 
     def _borrowed_value(self, borrowed: Borrowed, values: Values, point: Point) -> Trusted | None:
         """The equation between a lemma's optimum, computed at its own arguments, and what stands for it."""
-        lemma, source = borrowed.lemma, f"the use of {borrowed.lemma.id}, whose LP is not this one"
+        lemma, source = borrowed.lemma, f"the use of {borrowed.lemma.id} (the lemma's LP must be the claim's)"
         with suppress(ZeroDivisionError, ClaimError, Undecidable):
             arguments = {name: at(tree, values) for name, tree in borrowed.arguments.items()}
             if not all(isinstance(value, Fraction) for value in arguments.values()):
@@ -135,7 +136,8 @@ class Scrutiny:
         if result is None or result.verdict == "undecided":
             applies = hold(self.proof._hypotheses, _values(point), self.budget.for_step())
             is_open = symbols_in(*self.proof._hypotheses) - set(point)
-            if self.infeasible or self.scan.counts["infeasible"] or is_open or not applies:
+            may_be_infeasible = self.infeasible is not None or self.scan.counts["infeasible"]
+            if is_open or not applies or (may_be_infeasible and symbols_in(culprit.formula) - set(point)):
                 return None
         raise _failure(culprit, f"at {words(point)}", point)
 
@@ -153,7 +155,7 @@ class Scrutiny:
         return is_known or None, None
 
     def _ask_z3(self, group: list[Trusted]) -> bool:
-        """Tries the parameters at which Z3 says that the facts cannot hold. Returns whether there are none."""
+        """Tries the parameters at which Z3 says the facts cannot hold. Returns whether there are none."""
         domains, formulas = self.claim.domains, [fact.formula for fact in group]
         known = [*self.proof._domain, *(h for h in self.proof._hypotheses if symbols_in(h) <= set(domains))]
         for _ in range(_PROPOSALS):
@@ -204,7 +206,7 @@ def _connected(facts: Sequence[Trusted], fixed: set[str]) -> list[list[Trusted]]
 
 
 def _elsewhere(model: dict[str, Fraction], claim: "Claim") -> list[Tree]:
-    """Conditions that rule a model out. Z3 reads integers as reals, so they cut out the gap that it lies in."""
+    """Conditions that rule a model out, and with it the whole gap between integers that it may lie in."""
     conditions: list[Tree] = []
     for name, value in model.items():
         symbol = ("symbol", name)
@@ -229,7 +231,8 @@ def _spaced(points: Sequence[Point], most: int) -> Sequence[Point]:
 
 
 def _distinct(points: Sequence[Point]) -> list[Point]:
-    return list({tuple(point.values()): point for point in points}.values())
+    """The simplest first, so that a failure is shown where it is easiest to follow."""
+    return sorted({tuple(point.values()): point for point in points}.values(), key=complexity)
 
 
 def _counted(lead: str, outcomes: Sequence[bool | None], noun: str) -> str:

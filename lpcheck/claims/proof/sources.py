@@ -1,4 +1,4 @@
-"""What computes each unknown of a traced claim: its text, and whether two of them are the same computation."""
+"""What computes each unknown of a traced claim: its text, and whether two of them are the same."""
 
 import ast
 import builtins

@@ -204,15 +204,13 @@ class Proof:
 
     def _match(self, borrowed: Borrowed, source: Source) -> str:
         """Cites that the lemma's optimum is the term that stands for it, unless that is plain to see."""
+        noun, stand_in = "LP" if source.is_lp else "value", unnamed(borrowed.stand_in)
         for symbol, own in zip(self.optima, self._sources, strict=True):
-            if symbol.tree == unnamed(borrowed.stand_in) and (own.is_lp, own.recipe) == (
-                source.is_lp,
-                source.recipe,
-            ):
-                return f" Its {'LP' if own.is_lp else 'value'} comes from the same function at the same arguments."
-        where = " ".join(f"{name}={as_text(tree)}" for name, tree in borrowed.arguments.items())
-        what = "optimum of the LP" if source.is_lp else "value"
-        text = f"The same {'LP' if source.is_lp else 'value'}. {as_text(borrowed.stand_in)} is the {what} of {borrowed.lemma.id} at {where or 'its one point'}."
+            if (symbol.tree, own.is_lp, own.recipe) == (stand_in, source.is_lp, source.recipe):
+                return f" Its {noun} comes from the same function at the same arguments."
+        where = ", ".join(f"{name} = {as_text(tree)}" for name, tree in borrowed.arguments.items())
+        what = f"{'optimum of the LP' if source.is_lp else 'value'} of {borrowed.lemma.id}"
+        text = f"The same {noun}. Here {as_text(stand_in)} is the {what}{f' at {where}' * bool(where)}."
         self._steps.append(Step("cited", text))
         self._listed.append(Fact(text))
         self._borrowed.append(borrowed)

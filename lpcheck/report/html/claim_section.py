@@ -33,10 +33,13 @@ def render(section: Section) -> str:
 
 
 def _parts(finding: Finding, anchors: Mapping[str, str], certificates: Sequence[str]) -> Iterator[str]:
-    yield tag("h3", f"{text(finding.id)} {badge(finding.status)}")
+    yield tag("h3", f"{text(finding.id)} {badge(finding.status, finding.label)}")
     notes = [finding.source, finding.kind, "not the paper's own" if finding.is_ours else ""]
     yield tag("p", text(" \N{MIDDLE DOT} ".join(filter(None, notes))), class_="source")
     yield tag("blockquote", prose(finding.statement))
+    yield fields(finding.standing)
+    if facts := derivations.facts(finding):
+        yield tag("h4", "Facts taken on trust") + tag("ol", "".join(_step(finding, f) for _, f in facts))
     repair = f" Repair: {link(finding.repair, anchors)}." if finding.repair else ""
     if finding.explanation or repair:
         yield tag("p", prose(finding.explanation) + repair)

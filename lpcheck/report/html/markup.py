@@ -43,8 +43,8 @@ def math(latex: str, block: bool = False) -> str:
     )
 
 
-def badge(status: str) -> str:
-    return tag("span", text(status), class_=f"badge {status}")
+def badge(status: str, label: str = "") -> str:
+    return tag("span", text(label or status), class_=f"badge {status}")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "") -> str:

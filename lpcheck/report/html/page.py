@@ -9,12 +9,12 @@ from lpcheck.claims.domains import words
 from lpcheck.claims.finding import Finding
 from lpcheck.claims.parallel import spread
 from lpcheck.exact.files import write_text
-from lpcheck.ula.conclusions import surviving
+from lpcheck.ula.conclusions import surviving, weakest
 from lpcheck.ula.formulas import NOTATION
 from lpcheck.ula.regimes import Point
 
 from .. import evidence, trust
-from ..audit_text import grouped, tally
+from ..audit_text import grouped, quoted, tally
 from . import claim_section
 from .claim_section import Section, link
 from .markup import badge, math, prose, table, tag, text
@@ -67,20 +67,29 @@ def write_report(folder: Path, findings: Sequence[Finding], survey: Sequence[Poi
 
 def _findings(findings: Sequence[Finding], anchors: _Anchors) -> Iterator[str]:
     if conclusions := surviving(findings):
-        items = (f"{prose(sentence)} ({_links(claims, anchors)})" for claims, sentence in conclusions.items())
+        items = (
+            f"{prose(sentence)} ({_links(claims, anchors)}: {quoted(weakest(findings, claims))}.)"
+            for claims, sentence in conclusions.items()
+        )
         yield tag("h2", "What survives") + tag("ul", "".join(tag("li", item) for item in items))
     if refuted := [finding for finding in findings if finding.status == "refuted"]:
         yield tag("h2", "What is false, and what repairs it")
-        statuses = {finding.reference: finding.status for finding in findings}
+        statuses = {finding.reference: quoted(finding) for finding in findings}
         for kind, heading in _FAULTS.items():
             if faults := [_fault(f, statuses, anchors) for f in refuted if f.kind == kind]:
                 yield tag("h3", heading) + tag("ul", "".join(faults))
     yield tag("h2", "What is proved, and what is not")
     rows = [
-        [badge(status) + tag("small", text(kind)), _links([f.reference for f in group], anchors)]
-        for (status, kind), group in grouped(findings).items()
+        [
+            badge(finding.status, finding.label) + tag("small", text(finding.kind)),
+            link(finding.reference, anchors),
+            text(finding.trust or ""),
+            tag("small", text(finding.domain or "")),
+        ]
+        for group in grouped(findings).values()
+        for finding in group
     ]
-    yield table(["status", "claims"], rows, "index")
+    yield table(["status", "claim", "trust", "domain"], rows, "index")
 
 
 def _fault(finding: Finding, statuses: Mapping[str, str], anchors: _Anchors) -> str:
@@ -109,5 +118,6 @@ def _regimes(survey: Sequence[Point] | None) -> Iterator[str]:
 def _trust() -> Iterator[str]:
     yield tag("h2", "What one must trust", id="trust")
     yield table(["status", "meaning"], ([badge(name), text(why)] for name, why in trust.STATUSES.items()))
+    yield table(["trust", "a sceptic must believe"], (list(map(text, row)) for row in trust.TRUSTS.items()))
     backings = ([tag("span", name, class_="backing"), text(why)] for name, why in trust.BACKINGS.items())
     yield table(["a step's backing", "meaning"], backings)
