@@ -104,7 +104,7 @@ def test_a_lemma_about_integers_is_not_used_at_rationals():
 
 
 def test_a_time_out_is_undecided(monkeypatch):
-    monkeypatch.setattr(smt, "decide", lambda *arguments: smt.Answer("unknown", {}))
+    monkeypatch.setattr(smt, "decide", lambda *arguments, **options: smt.Answer("unknown", {}))
     derivation = plain(lambda x: lc.quantity(x * x) <= x).prove(seconds=1)
     assert derivation.status == "undecided" and "within 1 s" in derivation.reason
 

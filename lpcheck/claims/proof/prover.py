@@ -144,7 +144,7 @@ def _argued(
             raise StepFailed(f"the proof was not finished within {budget.limit}", proof._goals[0])
         scrutiny = Scrutiny(claim, proof, scan, budget)
         notes = [f"The hypotheses can be met: {words(scan._examples[0]) or 'there are no parameters'}."]
-        notes.append(scrutiny.report() if proof._listed else "")
+        notes.append(scrutiny.report() if proof._listed or proof._borrowed else "")
     except StepFailed as failure:
         if counterexample := _counterexample(claim, failure, scan, budget, bool(proof.optima)):
             return replace(found, status="refuted", trust="checker", counterexample=counterexample)

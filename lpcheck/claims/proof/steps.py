@@ -185,14 +185,19 @@ class Proof:
         for needed in (*domain, *hypotheses):
             self._require(needed)
         text = f"By {lemma.id}, whose hypotheses Z3 derives from the facts."
+        is_same = False
         if optimum is not None:
-            arguments = {name: value.tree for name, value in values.items()}
-            text += self._match(Borrowed(lemma, arguments, tree_of(optimum)), sources[0])
+            borrowed = Borrowed(lemma, {name: value.tree for name, value in values.items()}, tree_of(optimum))
+            self._borrowed.append(borrowed)
+            if is_same := self._is_own(borrowed.stand_in, sources[0]):
+                text += (
+                    f" It computes {as_text(borrowed.stand_in)} by the same function at the same arguments."
+                )
+            else:
+                self._cite_sameness(borrowed, sources[0].is_lp)
         self._steps.append(Step("claim", text, tuple(goals)))
         self._facts += goals
-        inherited = (
-            fact for fact in proved.facts if fact != EXISTENCE or fact not in self._listed or self._borrowed
-        )
+        inherited = (fact for fact in proved.facts if fact != EXISTENCE or not is_same)
         self._listed += [replace(fact, lemma=fact.lemma or lemma.id) for fact in inherited]
         if proved.facts or optimum is not None:
             self._trusted += [Trusted(lemma.id, goal) for goal in goals]
@@ -202,19 +207,19 @@ class Proof:
         """Prose that the proof does not rest on."""
         self._steps.append(Step("remark", text, tuple(formula.tree for formula in formulas)))
 
-    def _match(self, borrowed: Borrowed, source: Source) -> str:
-        """Cites that the lemma's optimum is the term that stands for it, unless that is plain to see."""
-        noun, stand_in = "LP" if source.is_lp else "value", unnamed(borrowed.stand_in)
-        for symbol, own in zip(self.optima, self._sources, strict=True):
-            if (symbol.tree, own.is_lp, own.recipe) == (stand_in, source.is_lp, source.recipe):
-                return f" Its {noun} comes from the same function at the same arguments."
+    def _is_own(self, stand_in: Tree, source: Source) -> bool:
+        """Whether the term is one of the claim's unknowns, and this is what computes it."""
+        pairs = zip(self.optima, self._sources, strict=True)
+        wanted = (unnamed(stand_in), source.is_lp, source.recipe)
+        return any((symbol.tree, own.is_lp, own.recipe) == wanted for symbol, own in pairs)
+
+    def _cite_sameness(self, borrowed: Borrowed, is_lp: bool) -> None:
+        noun, what = ("LP", "optimum of the LP") if is_lp else ("value", "value")
         where = ", ".join(f"{name} = {as_text(tree)}" for name, tree in borrowed.arguments.items())
-        what = f"{'optimum of the LP' if source.is_lp else 'value'} of {borrowed.lemma.id}"
-        text = f"The same {noun}. Here {as_text(stand_in)} is the {what}{f' at {where}' * bool(where)}."
+        text = f"The same {noun}. Here {as_text(borrowed.stand_in)} is the {what} of {borrowed.lemma.id}"
+        text += f" at {where}." if where else "."
         self._steps.append(Step("cited", text))
         self._listed.append(Fact(text))
-        self._borrowed.append(borrowed)
-        return ""
 
     def _begin(self) -> None:
         self._record("hypothesis", "Domain.", *self._domain)

@@ -37,7 +37,16 @@ def trace(claim: "Claim", arguments: Mapping[str, Any], optimum: Number = None) 
     domain = [c for name, d in claim.domains.items() for c in d.conditions(arguments[name], arguments)]
     run = Run("trace", stand_in=None if optimum is None else Quantity(tree_of(optimum)))
     sources: list[Source] = []
-    run.on_unknown = lambda builder, is_lp: sources.append(source_of(builder, is_lp))
+
+    def on_unknown(builder: object, is_lp: bool) -> None:
+        watching = sys.gettrace()
+        sys.settrace(None)  # what a builder raises on placeholders is no error of the claim's
+        try:
+            sources.append(source_of(builder, is_lp))
+        finally:
+            sys.settrace(watching)
+
+    run.on_unknown = on_unknown
     with running(run), _nothing_caught(os.path.dirname(source_file(claim._function))):
         goals = comparisons(claim._function(**arguments))
     conditions, hypotheses = [condition_of(c).tree for c in domain], [h.tree for h in run.hypotheses]
