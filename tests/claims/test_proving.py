@@ -116,7 +116,7 @@ def test_a_claim_that_branches_on_a_symbol_is_not_proved():
 def test_a_claim_that_catches_what_a_symbol_raises_is_not_proved():
     def hiding(n):
         try:
-            bound = min(n, 1000)
+            bound = 0 if n == RARE.numerator else n
         except Exception:
             bound = n
         return lc.quantity(n) <= bound

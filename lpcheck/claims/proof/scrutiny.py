@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, isqrt
 from typing import TYPE_CHECKING, Any
 
 from ..domains import Point, outside, words
@@ -126,6 +126,9 @@ class Scrutiny:
         outcome, culprit = self._try(groups or self._groups, _values(point))
         if not culprit:
             return outcome
+        if self._unknowns and not is_affordable(self.claim, point, self.scan):
+            point = self._drawn_in(point, groups or self._groups)
+            culprit = self._try(groups or self._groups, _values(point))[1] or culprit
         # The facts need not hold where an LP is infeasible, or where a hypothesis about an optimum fails.
         result, _ = self._run(point)
         if result and result.verdict == "infeasible":
@@ -140,6 +143,20 @@ class Scrutiny:
             if is_open or not applies or (may_be_infeasible and symbols_in(culprit.formula) - set(point)):
                 return None
         raise _failure(culprit, f"at {words(point)}", point)
+
+    def _drawn_in(self, point: Point, groups: Sequence[list[Trusted]]) -> Point:
+        """A point with smaller integers at which the facts still fail, so that its LP may be solved."""
+        for name in (name for name, domain in reversed(self.claim.domains.items()) if domain.whole):
+            good = int(self.scan._examples[0][name])
+            while abs((bad := int(point[name])) - good) > 1:
+                middle = isqrt(good * bad) if 0 < 4 * good < bad else (good + bad) // 2
+                trial = point | {name: middle}
+                applies = not outside(self.claim.domains, trial) and self._may_apply(trial)
+                if applies and self._try(groups, _values(trial))[1]:
+                    point = trial
+                else:
+                    good = middle
+        return point
 
     def _try(self, groups: Sequence[list[Trusted]], values: Values) -> tuple[bool | None, Trusted | None]:
         """Whether the facts hold and, if not, the first that cannot hold with those before it."""
