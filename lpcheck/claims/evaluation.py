@@ -17,6 +17,7 @@ from typing import Any, Literal
 from lpcheck.checker.comparison import VERDICTS
 from lpcheck.exact.api import solve
 from lpcheck.exact.errors import InputError
+from lpcheck.exact.interruption import Interrupted, until
 from lpcheck.exact.rounding import Inexact, exact_constants
 from lpcheck.exact.solution import Solution
 
@@ -153,10 +154,11 @@ def evaluate(name: str, function: ClaimFunction, point: Point, run: Run) -> Resu
     fields: dict[str, Any]
     with exact_constants() as watch, running(run):
         try:
-            returned = function(**point)
-            fields = {} if run.stopped else _judge(comparisons(returned), run)
+            fields = until(run.deadline, lambda: _verdict(function(**point), run))
         except Stop:
             fields = {}
+        except Interrupted:
+            fields = {"verdict": "undecided", "reason": "the time limit passed before this point was judged"}
         except (Undecidable, Inexact) as error:
             fields = {"verdict": "undecided", "reason": str(error)}
         except (Exception, SystemExit) as error:
@@ -205,7 +207,10 @@ def blame(error: BaseException, filename: str) -> str:
     return f"{message} ({Path(filename).name}, line {frames[-1].lineno}: {frames[-1].line})"
 
 
-def _judge(claimed: list[Comparison], run: Run) -> dict[str, Any]:
+def _verdict(returned: object, run: Run) -> dict[str, Any]:
+    if run.stopped:
+        return {}
+    claimed = comparisons(returned)
     judged = [(_judge_one(*comparison), comparison) for comparison in map(optimum_first, claimed)]
     if len(judged) > 1:
         judged.sort(key=lambda pair: (_WORST_FIRST.index(pair[0]["verdict"]), nearby(pair[0]["gap"])))

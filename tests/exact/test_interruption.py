@@ -1,0 +1,35 @@
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import pytest
+
+import lpcheck as lc
+from lpcheck.exact.interruption import Interrupted, until
+
+
+def endless():
+    with suppress(BaseException):  # the first interruption is swallowed
+        while True:
+            pass
+    while True:
+        pass
+
+
+def test_an_endless_loop_ends_in_any_thread():
+    with pytest.raises(Interrupted):
+        until(time.monotonic() + 0.02, endless)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(Interrupted):
+        pool.submit(until, time.monotonic() + 0.02, endless).result()
+    assert signal.getsignal(signal.SIGALRM) == signal.SIG_DFL
+
+
+def test_an_inner_limit_leaves_the_outer_one_in_force():
+    with pytest.raises(Interrupted):
+        until(time.monotonic() + 0.02, lambda: until(time.monotonic() + 1000, endless))
+    assert until(time.monotonic() + 1000, lambda: 7) == 7
+
+
+def test_a_search_ends_although_its_claim_does_not():
+    assert lc.claim(n=lc.integers(1))(lambda n: endless()).search(seconds=0.05).verdict == "undecided"
