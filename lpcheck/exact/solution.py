@@ -7,6 +7,18 @@ from typing import Any, Literal
 Status = Literal["optimal", "infeasible", "unbounded", "undecided"]
 Certificate = dict[str, Any]
 Plateaus = tuple[tuple[int, Fraction], ...]
+Place = Literal["basic", "lower", "upper", "zero"]
+
+
+@dataclass(frozen=True, slots=True)
+class NamedBasis:
+    """Each variable and constraint is basic, or rests at one of its bounds or, between them, at zero.
+
+    As the start of another program, a variable that is left out rests and a constraint is basic.
+    """
+
+    columns: dict[str, Place]
+    rows: dict[str, Place]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -28,6 +40,8 @@ class Solution:
     profile: Plateaus = ()
     """For the paper's loss programs, an extreme profile as (number of units, level), ascending."""
     warnings: tuple[str, ...] = ()
+    basis: NamedBasis | None = field(default=None, compare=False)
+    """For the optimum of a single LP, the basis that gives `primal` and `dual`."""
 
     def __repr__(self) -> str:
         return f"<{self.status}: {self.statement}>"

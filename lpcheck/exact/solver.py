@@ -10,27 +10,31 @@ from gmpy2 import mpq
 from lpcheck import checker
 from lpcheck.checker.fields import brief
 
+from .bases import by_name, by_position
 from .certificates import problem_record
 from .engine.deadline import Deadline, OutOfTime
 from .engine.form import ZERO, Form, TooLarge, form_of
 from .engine.search import decide
 from .engine.vertex import Outcome
 from .model import Column, LinearProgram, Row
-from .solution import Certificate, Solution, Status
+from .solution import Certificate, NamedBasis, Solution, Status
 
 _NAUGHT = Fraction(0)
 
 
-def solve_program(program: LinearProgram, seconds: float | None = None) -> Solution:
+def solve_program(
+    program: LinearProgram, seconds: float | None = None, start: NamedBasis | None = None
+) -> Solution:
     """The exact answer, or `undecided` if the search for it takes more than `seconds`.
 
     For either sense, objective = sum of dual * row + reduced costs. A Farkas multiplier is positive on a
-    row's lower bound and negative on its upper bound.
+    row's lower bound and negative on its upper bound. `start` is the basis of a similar program: it can
+    change the time taken and which of several optima is found, but never the value.
     """
     deadline = Deadline(seconds)
     problem = problem_record(program)
     try:
-        status, evidence, answer = _crossed_bounds(program) or _search(program, deadline)
+        status, evidence, answer = _crossed_bounds(program) or _search(program, deadline, start)
         certificate: Certificate = {"format": checker.FORMAT, "kind": "lp", "status": status}
         certificate |= evidence | {"problem": problem}
         statement = checker.check(certificate)
@@ -64,9 +68,9 @@ def _crossed_bounds(program: LinearProgram) -> _Found | None:
     return None
 
 
-def _search(program: LinearProgram, deadline: Deadline) -> _Found:
+def _search(program: LinearProgram, deadline: Deadline, start: NamedBasis | None) -> _Found:
     form = form_of(program)
-    outcome = decide(form, deadline)
+    outcome = decide(form, deadline, start and by_position(program, start))
     columns, rows = [column.name for column in program.columns], [row.name for row in program.rows]
     evidence: dict[str, Any] = {}
     answer: dict[str, Any] = {}
@@ -80,6 +84,7 @@ def _search(program: LinearProgram, deadline: Deadline) -> _Found:
         total = sum((cost * outcome.point[j] for j, cost in form.costs.items()), ZERO)
         value = total * unit + mpq(program.constant)
         evidence["value"], answer["value"] = str(value), _fraction(value)
+        answer["basis"] = outcome.basis and by_name(program, outcome.basis)
         add("primal", columns, outcome.point)
         add(
             "dual",

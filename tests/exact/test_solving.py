@@ -12,6 +12,7 @@ from lpcheck.exact.engine.form import Basis, slack_basis
 from lpcheck.exact.engine.vertex import Outcome
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.model import Column, Row
+from lpcheck.exact.solution import NamedBasis
 from lpcheck.exact.solver import solve_program
 
 TINY = Fraction(1, 10**20)
@@ -104,7 +105,7 @@ def test_any_proposal_leads_to_the_right_answer(either_route, monkeypatch, behav
 @pytest.mark.parametrize(("patience", "expected"), [(simplex._PATIENCE, "optimal"), (10**9, "undecided")])
 def test_beales_example_cycles_only_without_blands_rule(monkeypatch, patience, expected):
     rows = [(None, ["1/4", -8, -1, 9], 0), (None, ["1/2", -12, "-1/2", 3], 0), (None, [0, 0, 1, 0], 1)]
-    monkeypatch.setattr(highs.Proposer, "first", lambda self, polish: highs.Proposal(slack_basis(self._form)))
+    monkeypatch.setattr(highs.Proposer, "first", lambda self, *_: highs.Proposal(slack_basis(self._form)))
     monkeypatch.setattr(simplex, "_PATIENCE", patience)
     monkeypatch.setattr(deadline, "monotonic", itertools.count().__next__)
     solution = solve_program(program("min", ["-3/4", 20, "-1/2", 6], rows), seconds=5000)
@@ -175,6 +176,35 @@ def test_denominators_that_would_fill_the_memory_give_undecided(monkeypatch):
     row = (1, [Fraction(1, 2**60)], None)
     assert answer(program("min", [1], [row])) == ("optimal", 2**60)
     assert "past the checker's limits" in solve_program(program("min", [1], [row, row])).statement
+
+
+def test_the_basis_names_what_fixes_the_optimum(either_route):
+    for seed in range(6):
+        lp, _ = planted(Random(seed), 9, 9, TINY)
+        solution = solve_program(lp)
+        point = list(solution.primal.values())
+        levels = point + [sum(a * point[j] for j, a in row.coefficients.items()) for row in lp.rows]
+        places = [*solution.basis.columns.values(), *solution.basis.rows.values()]
+        assert places.count("basic") == len(lp.rows)
+        for item, level, place in zip(lp.columns + lp.rows, levels, places, strict=True):
+            assert level == {"basic": level, "lower": item.lower, "upper": item.upper, "zero": 0}[place]
+        assert not any(solution.dual[name] for name, place in solution.basis.rows.items() if place == "basic")
+
+
+def test_a_start_from_any_other_program_leaves_the_answer_as_it_is(either_route):
+    start = None
+    for seed in range(40):
+        lp = small_random(Random(seed)) if seed % 4 else planted(Random(seed), 8, 8, TINY)[0]
+        solution = solve_program(lp, start=start)
+        assert (solution.status, solution.value) == answer(lp)
+        start = solution.basis or start
+
+
+def test_a_start_that_is_optimal_is_kept(either_route):
+    lp = program("max", [1, 1], [(None, [1, 1], 1)])
+    for places in ({"x0": "basic"}, {"x1": "basic"}):
+        solution = solve_program(lp, start=NamedBasis(places, {"r0": "upper"}))
+        assert {name for name, value in solution.primal.items() if value} == set(places)
 
 
 def test_names_must_differ():

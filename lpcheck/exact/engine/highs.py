@@ -41,7 +41,7 @@ class Proposer:
         self._scaled: Scaled = scaled(form, from_afar)
         self._zooms = (ONE, ONE)  # of the bounds and of the costs, in the last round of refinement
 
-    def first(self, polish: bool) -> Proposal:
+    def first(self, polish: bool, start: Basis | None = None) -> Proposal:
         """With `polish`, an optimum is solved again at the tightest tolerances, from its own basis."""
         form, model = self._form, self._scaled
         n = form.width
@@ -50,7 +50,11 @@ class Proposer:
         if highs is None:
             return Proposal(None)
         is_large = len(form.rows) >= _INTERIOR_FROM and len(model.entries) >= 20 * _INTERIOR_FROM
-        solved = self._run(highs, _LOOSE, presolve=len(model.entries) >= _PRESOLVE_FROM, interior=is_large)
+        if start:
+            highs.setBasis(_as_given(form, start))
+            solved = self._run(highs, _LOOSE)
+        else:
+            solved = self._run(highs, _LOOSE, len(model.entries) >= _PRESOLVE_FROM, interior=is_large)
         if solved and polish:
             rough = highs.getBasis()
             if not self._run(highs, _TIGHT):
@@ -135,6 +139,20 @@ def _load(
         *size, _ROWWISE, _MINIMISE, 0.0, costs, *bounds, *pattern, entries, [0] * size[0]
     )
     return None if status == HighsStatus.kError else highs
+
+
+def _as_given(form: Form, basis: Basis) -> HighsBasis:
+    """HiGHS mends an alien basis that is singular, short or long."""
+    statuses = [HighsBasisStatus.kLower] * len(form.lower)
+    for members, status in (
+        (basis.at_upper, HighsBasisStatus.kUpper),
+        (basis.basic, HighsBasisStatus.kBasic),
+    ):
+        for j in members:
+            statuses[j] = status
+    start = HighsBasis()
+    start.col_status, start.row_status, start.alien = statuses[: form.width], statuses[form.width :], True
+    return start
 
 
 def _start(vertex: Vertex) -> HighsBasis:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from .deadline import Deadline
-from .form import ONE, ZERO, Form, over_common_denominator, slack_basis
+from .form import ONE, ZERO, Basis, Form, over_common_denominator, slack_basis
 from .highs import Proposer
 from .simplex import pivot_to_the_end
 from .vertex import Outcome, Vertex
@@ -18,9 +18,9 @@ _SMALL = 150
 _ROUNDS = 40
 
 
-def decide(form: Form, deadline: Deadline) -> Outcome:
+def decide(form: Form, deadline: Deadline, start: Basis | None = None) -> Outcome:
     """The multipliers for an infeasible program name a conflict from which nothing can be left out."""
-    vertex = _approach(form, deadline)
+    vertex = _approach(form, deadline, start)
     if vertex and vertex.optimum:
         return vertex.optimum
     if vertex and _is_small(form):
@@ -42,10 +42,12 @@ def _is_small(form: Form) -> bool:
     return len(form.lower) + sum(map(len, form.rows)) <= _SMALL
 
 
-def _approach(form: Form, deadline: Deadline, insist: bool = False, from_afar: bool = False) -> Vertex | None:
+def _approach(
+    form: Form, deadline: Deadline, start: Basis | None = None, insist: bool = False, from_afar: bool = False
+) -> Vertex | None:
     """The last vertex that HiGHS leads to. Unless told to insist, this stops when HiGHS finds no optimum."""
     proposer, is_small = Proposer(form, deadline, from_afar), _is_small(form)
-    proposal = proposer.first(polish=not is_small)
+    proposal = proposer.first(not is_small, start)
     if not (proposal.claims_optimum or insist or is_small):
         return None
     vertex = Vertex(form, proposal.basis or slack_basis(form), deadline)

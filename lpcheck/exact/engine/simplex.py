@@ -20,7 +20,7 @@ def pivot_to_the_end(vertex: Vertex, deadline: Deadline) -> Outcome:
         if not candidates:
             if vertex.violations:
                 return Outcome("infeasible", multipliers=prices.multipliers)
-            return Outcome("optimal", vertex.values[: form.width], prices.multipliers)
+            return Outcome("optimal", vertex.values[: form.width], prices.multipliers, basis=vertex.basis)
         if stalled < _PATIENCE:
             scales = [1] * form.width + form.row_scales
             _, entering = max((abs(prices.reduced[j]) * scales[j], j) for j in candidates)

@@ -21,6 +21,7 @@ class Outcome:
     point: list[mpq] = field(default_factory=list)
     multipliers: list[mpq] = field(default_factory=list)
     ray: list[mpq] = field(default_factory=list)
+    basis: Basis | None = None
 
 
 class Vertex:
@@ -75,7 +76,7 @@ class Vertex:
     def optimum(self) -> Outcome | None:
         if self.violations or self.improving(self.prices):
             return None
-        return Outcome("optimal", self.values[: self.form.width], self.prices.multipliers)
+        return Outcome("optimal", self.values[: self.form.width], self.prices.multipliers, basis=self.basis)
 
     def conflict(self) -> Outcome | None:
         """A proof of infeasibility from one violation that no other variable can lessen."""
