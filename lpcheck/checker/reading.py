@@ -12,8 +12,8 @@ from typing import Any
 from .errors import Unreadable
 
 MAX_BYTES = 512 * 2**20
-MAX_ENTRIES = 10_000_000
-MAX_OBJECTS = 2_000_000
+MAX_ENTRIES = 4_000_000
+MAX_OBJECTS = 1_000_000
 MAX_LISTS = 200_000
 
 _CHUNK_BYTES = 2**20
@@ -21,10 +21,10 @@ _PIPE_SECONDS = 1.5
 _AGAIN = "write it again with --certificate"
 
 
-def read(path: Path) -> Any:
-    """In any Unicode encoding."""
+def read(path: Path, patience: float = 1) -> Any:
+    """In any Unicode encoding. `patience` multiplies the limits on entries, objects and lists."""
     try:
-        text = "".join(_within_limits(_decoded(_chunks(path))))
+        text = "".join(_within_limits(_decoded(_chunks(path)), patience))
         return json.loads(text, object_pairs_hook=_without_repeats)
     except OSError as error:
         raise Unreadable(f"it cannot be opened ({error.strerror}); check the path") from None
@@ -58,7 +58,7 @@ def _decoded(chunks: Iterator[bytes]) -> Iterator[str]:
     return codecs.iterdecode(chain([first], chunks), json.detect_encoding(first), "surrogatepass")
 
 
-def _within_limits(texts: Iterable[str]) -> Iterator[str]:
+def _within_limits(texts: Iterable[str], patience: float) -> Iterator[str]:
     """Counts the commas and brackets outside strings: parsed, each costs many times its one byte."""
     limits = {",": (MAX_ENTRIES, "entries"), "{": (MAX_OBJECTS, "objects"), "[": (MAX_LISTS, "lists")}
     counts = dict.fromkeys(limits, 0)
@@ -77,8 +77,10 @@ def _within_limits(texts: Iterable[str]) -> Iterator[str]:
         in_string = (in_string + len(parts) - 1) % 2
         for mark, (limit, what) in limits.items():
             counts[mark] += outside.count(mark)
-            if counts[mark] > limit:
-                raise Unreadable(f"it is past the limit of {limit:,} {what}")
+            if counts[mark] > limit * patience:
+                raise Unreadable(
+                    f"it is past the limit of {limit * patience:,.0f} {what}, which --seconds raises"
+                )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

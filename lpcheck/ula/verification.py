@@ -58,7 +58,9 @@ def examine(
 ) -> Verified:
     if seconds is not None and not (isinstance(seconds, int | float) and 0 < seconds < math.inf):
         raise InputError(f"seconds={seconds!r} is no time limit; give a positive number")
-    content = checker.read(Path(certificate)) if isinstance(certificate, str | os.PathLike) else certificate
+    content: Any = certificate
+    if isinstance(certificate, str | os.PathLike):
+        content = checker.read(Path(certificate), patience=max(seconds or 1, 1))
     budget = Budget(seconds or BASE_SECONDS)
     try:
         with limited(budget):
