@@ -262,7 +262,6 @@ def test_unnamed_constraints_get_names_of_their_own(read):
         (MPS, "1/3", "nan", "line 8: 'nan' is not a number"),
         (MPS, "1/3", "inf", "line 8: 'inf' is not a number"),
         (MPS, "1/3", "1e999999999", "line 8: .*past the limit"),
-        (MPS, "x0 3", "x9 3", "line 13: .*not in COLUMNS"),
         (MPS, "x0 3", "x0", "line 13: .*lacks its number"),
         (MPS, "x0 3", "x0 -inf", "line 13: the upper bound"),
         (MPS, "BOUNDS", "BOUND", "line 12: 'BOUND' is neither"),

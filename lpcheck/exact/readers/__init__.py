@@ -13,7 +13,7 @@ from .text import readings
 __all__ = ["read_program"]
 
 _MPS_START = re.compile(r"(name|rows|objsen(se?)?|objname)\b", re.IGNORECASE)
-_LP_START = re.compile(r"(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
+_LP_START = re.compile(r"((min|max)(imi[sz]e|imum)?\b|prob(lem)?(\s+\S+)?$)", re.IGNORECASE)
 
 
 def read_program(path: Path) -> LinearProgram:

@@ -7,6 +7,7 @@ from math import inf
 from ..errors import InputError
 from ..model import Column, LinearProgram, Sense
 from ..numbers import parse_number
+from .writers import Writer
 
 ZERO = Fraction(0)
 Bound = Fraction | float
@@ -44,7 +45,8 @@ class Numbers(dict[str, Fraction]):
 
 
 class Draft:
-    def __init__(self) -> None:
+    def __init__(self, writer: Writer) -> None:
+        self.writer = writer
         self.program = LinearProgram()
         self.positions: dict[str, int] = {}
         self.numbers = Numbers()
@@ -88,15 +90,17 @@ class Draft:
         self._bound_lines[position, side] = self.line
         setattr(column, side, value)
 
-    def below_default(self) -> list[tuple[int, Column]]:
-        """Variables with a negative upper bound and no lower one of their own, each after its line."""
+    def only_above(self) -> list[tuple[int, Column]]:
+        """Variables with an upper bound and no lower one of their own, each after its line."""
         return [
-            (line, column)
+            (line, self.program.columns[position])
             for (position, side), line in self._bound_lines.items()
-            if side == "upper"
-            and (position, "lower") not in self._bound_lines
-            and ((column := self.program.columns[position]).upper or 0) < 0
+            if side == "upper" and (position, "lower") not in self._bound_lines
         ]
+
+    def below_default(self) -> list[tuple[int, Column]]:
+        """Those of them whose upper bound is negative."""
+        return [(line, column) for line, column in self.only_above() if (column.upper or 0) < 0]
 
     def warn(self, kind: str, message: str, line: int | None = None) -> None:
         """Only the first warning of a kind is spelt out."""

@@ -1,6 +1,7 @@
 """The CPLEX LP format."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
@@ -8,18 +9,38 @@ from math import inf
 from ..errors import InputError
 from ..model import LinearProgram, Row
 from .draft import SENSES, ZERO, Bound, Draft, Malformed, not_linear
-from .lp_tokens import NOT_LINEAR, SECTIONS, Token, tokens
+from .lp_names import doubtful_products, name_numbers, typed_terms
+from .lp_tokens import NOT_LINEAR, SECTIONS, Spacing, Token, tokens
+from .writers import Writer, writer_of
 
 _ONE, _MINUS_ONE = Fraction(1), Fraction(-1)
 _QUOTIENT = re.compile(r".+/[0-9.]+")
+_CONSTANT_COMMENT = re.compile(r"\s*\\\*\s*constant term\s*=\s*(\S+?)\s*\*\\", re.IGNORECASE)
+# These write any name as it is. PuLP replaces the signs in it.
+_SPACING: dict[Writer, Spacing] = {"PuLP": "terms", "Gurobi": "signs", "HiGHS": "signs", "SCIP": "signs"}
 
 
 def read_lp(lines: list[str]) -> LinearProgram:
-    reader = _Reader(list(tokens(lines)))
+    writer = writer_of(lines)
+    if writer in _SPACING:
+        words = tokens(lines, _SPACING[writer])
+        typed = typed_terms(words)
+        if not typed:
+            name_numbers(words, omits_one=writer in ("PuLP", "Gurobi"))
+        reader = _Reader(tokens(lines) if typed else words, writer)
+        for word in typed:
+            fix = "if it is one variable's name, rename it; if not, add spaces"
+            reader.warn("typed", f"{word.text!r} is read as arithmetic; {fix}", word.line)
+        return reader.read(lines)
     try:
-        return reader.read()
-    except InputError as error:
-        raise Malformed(str(error), reader.line) from None
+        return _Reader(tokens(lines), writer).read(lines)
+    except Malformed:
+        with suppress(Malformed):  # as in `3 2nd`, which has a meaning only if `2nd` is a name
+            words = tokens(lines, "terms")
+            names = {word.text for word in words if word.kind == "name"}
+            if not any(word.kind == "word" and word.text.lstrip("0123456789.") in names for word in words):
+                return _Reader(words, writer).read(lines)
+        raise
 
 
 @dataclass(slots=True)
@@ -29,36 +50,87 @@ class _Sum:
 
 
 class _Reader(Draft):
-    def __init__(self, words: list[Token]) -> None:
-        super().__init__()
-        self._tokens, self._at = words + words[-1:] * 2, 0  # looking ahead never runs off the end
+    def __init__(self, words: list[Token], writer: Writer) -> None:
+        super().__init__(writer)
+        self._doubt_names(words)
+        self._tokens = [word._replace(kind="name") if word.kind == "word" else word for word in words]
+        self._tokens += words[-1:] * 2  # looking ahead never runs off the end
+        self._at = 0
         self._labels: set[str] = set()
+        self._last_bound: tuple[str, dict[str, Bound]] = "", {}
 
-    def read(self) -> LinearProgram:
-        if self._peek().kind != "section":
-            raise self._expected("Minimize or Maximize")
-        self.program.sense = SENSES[self._take().text]
-        self._objective()
-        self._sections()
+    def read(self, lines: list[str]) -> LinearProgram:
+        try:
+            if self._peek().kind != "section":
+                raise self._expected("Minimize or Maximize")
+            self.program.sense = SENSES[self._take().text.lower()]
+            self._objective()
+            self._constant_in_comment(lines[: self._peek().line])
+            self._sections()
+        except InputError as error:
+            raise Malformed(str(error), self.line) from None
         for position, row in enumerate(self.program.rows, 1):
             if not row.name:
                 row.name = f"c{position}"
                 while row.name in self._labels:
                     row.name += "_"
-        for line, column in self.below_default():
-            message = f"{column.name!r} has a negative upper bound and keeps the default lower bound of 0"
-            self.warn("negative", f"{message}; write -inf <= {column.name} to remove that", line)
+        self._missing_lower_bounds()
         return self.finish()
+
+    def _doubt_names(self, words: list[Token]) -> None:
+        seen = set()
+        for word in words:
+            if word.kind == "word" and word.text not in seen:
+                seen.add(word.text)
+                message = (
+                    f"{word.text!r} is read as one name, though the format forbids it and solvers misread it"
+                )
+                fix = (
+                    "rename it to start with a letter and hold no sign, or put spaces in it if it is no name"
+                )
+                self.warn("word", f"{message}; {fix}", word.line)
+        for number, name in doubtful_products(words):
+            message = f"{number.text + name.text!r} is read as {number.text} times {name.text!r}"
+            fix = "if it is one variable's name, rename it to start with a letter; if not, add a space"
+            self.warn("product", f"{message}; {fix}", name.line)
+
+    def _constant_in_comment(self, lines: list[str]) -> None:
+        for number, line in enumerate(lines, 1):
+            if match := _CONSTANT_COMMENT.match(line):
+                self.line = number
+                if self.program.constant:
+                    message = "the constant in this comment is ignored, since the objective has its own"
+                    self.warn("constant", f"{message}; remove the comment, or add its constant")
+                else:
+                    self.program.constant = self.numbers[match[1]]
+                    message = (
+                        f"the constant {match[1]} in this comment is added to the objective, as GLPK means"
+                    )
+                    self.warn("constant", f"{message}; solvers ignore it, so move it into the objective")
+
+    def _missing_lower_bounds(self) -> None:
+        for line, column in self.only_above() if self.writer == "OR-Tools" else self.below_default():
+            if self.writer in ("OR-Tools", "QSopt"):
+                column.lower = None
+                message = f"{column.name!r} is read with no lower bound, as {self.writer} means"
+                fix = f"other solvers keep 0, so write -inf <= {column.name} or 0 <= {column.name}"
+                self.warn("no lower", f"{message}; {fix}", line)
+            else:
+                message = f"{column.name!r} has a negative upper bound and keeps the default lower bound of 0"
+                self.warn("negative", f"{message}; write -inf <= {column.name} to remove that", line)
 
     def _sections(self) -> None:
         seen = {"objective"}
         while self._peek().kind == "section":
-            keyword = self._take().text
+            keyword = self._take().text.lower()
             section = SECTIONS[keyword]
             if section in seen:
                 raise InputError(f"{keyword!r} opens a second section of its kind; merge them or rename it")
             if section == "end":
-                if self._peek().kind != "eof":
+                if self._peek().kind == "notes":
+                    message = "the text after End is ignored; move it before End if it is part of the model"
+                    self.warn("notes", message, self._peek().line)
+                elif self._peek().kind != "eof":
                     raise self._expected("nothing after End")
                 return
             if section in ("constraints", "bounds"):
@@ -103,6 +175,9 @@ class _Reader(Draft):
             if isinstance(objective.constant, float):
                 raise InputError("the objective is infinite; give it numbers only")
             self.program.objective, self.program.constant = objective.coefficients, objective.constant
+            if objective.constant and self.writer == "PuLP":
+                message = "a number in the objective is read as a constant, though PuLP writes none"
+                self.warn("constant", f"{message}; if it is a variable's name, start that with a letter")
         if self._peek().kind not in ("section", "eof"):
             self.line = self._peek().line
             raise self._expected("+ or -, or Subject To at the start of a line")
@@ -114,9 +189,14 @@ class _Reader(Draft):
         if name:
             self._labels.add(name)
         # Some writers leave the left side of an empty row blank.
-        body = _Sum() if name and self._peek().kind == "relation" else self._sum()
+        is_blank = self._peek().kind == "relation"
+        if is_blank and not name:
+            message = "this is read as a constraint without variables"
+            fix = "if it belongs to the one above, write that as 1 <= x + y <= 2"
+            self.warn("blank", f"{message}; {fix}", self._peek().line)
+        body = _Sum() if is_blank else self._sum()
         relation = self._relation()
-        if body.coefficients or not self._variables_follow(self._at):
+        if is_blank or body.coefficients or not self._variables_follow(self._at):
             bounds = _sides(relation, self._constant())
         else:
             outer, start = body.constant, self._at
@@ -158,13 +238,30 @@ class _Reader(Draft):
         name = self._take().text
         if not bounds and self._peek().text.lower() == "free":
             self._take()
-            bounds = {"lower": -inf, "upper": inf}
+            bounds = self._free(name)
         elif not bounds or self._peek().kind == "relation":
             bounds |= self._second_relation(bounds)
         if name not in self.positions:
             self.warn("unused", f"{name!r} has a bound but is in no constraint or objective; is it misspelt?")
         for side, bound in bounds.items():
             self.set_bound(self.column(name), side, bound)
+        self._last_bound = name, bounds
+
+    def _free(self, name: str) -> dict[str, Bound]:
+        """CBC writes `x <= 4` and then `x Free` for a variable that lacks only a lower bound."""
+        last_name, last = self._last_bound
+        if last_name != name or last.keys() != {"upper"} or last["upper"] == inf:
+            return {"lower": -inf, "upper": inf}
+        fix = f"write -inf <= {name} <= {last['upper']} in place of both"
+        if self.writer == "CBC":
+            self.warn(
+                "free", f"{name!r} keeps its upper bound, as CBC means; other solvers drop it, so {fix}"
+            )
+            return {"lower": -inf}
+        message = f"free removes the upper bound of {name!r}"
+        self.warn("free", f"{message}; CBC writes this for a bound that should stay, and then {fix}")
+        self.program.columns[self.positions[name]].upper = None  # so that this is the only warning
+        return {"lower": -inf, "upper": inf}
 
     def _second_relation(self, bounds: dict[str, Bound]) -> dict[str, Bound]:
         more = _sides(self._relation(), self._constant())

@@ -8,6 +8,7 @@ from math import inf
 from ..errors import InputError
 from ..model import LinearProgram, Row
 from .draft import SENSES, ZERO, Bound, Draft, Malformed, not_linear
+from .writers import Writer, writer_of
 
 _NOT_LINEAR = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
@@ -28,6 +29,8 @@ _OPEN_BOUNDS = {"FR": {"lower": -inf, "upper": inf}, "MI": {"lower": -inf}, "PL"
 _VALUED_BOUNDS = {"LO": ("lower",), "UP": ("upper",), "FX": ("lower", "upper")}
 _SENSE_SECTIONS = ("OBJSENSE", "OBJSENS", "OBJSEN")
 _PREAMBLE = ("NAME", *_SENSE_SECTIONS, "OBJNAME")
+_DATA_SECTIONS = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+_NUMBER = re.compile(r"[+-]?(\.?[0-9][0-9.eE/+-]*|inf|infinity)", re.IGNORECASE)
 _SENSE_COMMENT = re.compile(r"\*\s*(obj)?sense\W+max", re.IGNORECASE)
 # A type, two names, a number, a name and a number, in columns 2, 5, 15, 25, 40 and 50. A number may be too
 # long for its field. Columns 73 to 80 once numbered the cards.
@@ -43,15 +46,15 @@ def read_mps(lines: list[str]) -> LinearProgram:
     errors = {}
     for fixed in (spaced, not spaced):
         try:
-            return _Reader(fixed).read(lines)
+            return _Reader(fixed, writer_of(lines)).read(lines)
         except Malformed as error:
             errors[fixed] = error
     raise max(errors[False], errors[True], key=lambda error: error.line)
 
 
 class _Reader(Draft):
-    def __init__(self, fixed: bool) -> None:
-        super().__init__()
+    def __init__(self, fixed: bool, writer: Writer) -> None:
+        super().__init__(writer)
         self._fixed = fixed
         self._section = ""
         self._handlers: dict[str, Callable[[list[str]], None]] = {
@@ -62,6 +65,7 @@ class _Reader(Draft):
             "BOUNDS": self._bound,
             **dict.fromkeys(_SENSE_SECTIONS, self._sense),
             "OBJNAME": self._objective_name,
+            **dict.fromkeys(_NOT_LINEAR, self._not_linear),
         }
         self._kinds: dict[str, str] = {}
         self._row_lines: dict[str, int] = {}
@@ -72,7 +76,8 @@ class _Reader(Draft):
         self._skipped_sets: set[tuple[str, str]] = set()
         self._objective: tuple[str, int] | None = None
         self._sense_line = self._sense_comment = 0
-        self._last_column = ""
+        self._last_column = self._text = ""
+        self._section_line = self._marker_line = 0
 
     def read(self, lines: list[str]) -> LinearProgram:
         try:
@@ -88,20 +93,31 @@ class _Reader(Draft):
             words = line.split()
             if not words:
                 continue
-            self.line = number
+            self.line, self._text = number, line
             if words[0][0] == "*" and (line[0] == "*" or not self._is_starred_name(words)):
                 if _SENSE_COMMENT.match(line):
                     self._sense_comment = number
             elif (len(words) == 1 or line[0] != " " or not self._section) and self._opens_section(words):
-                handle = self._handlers.get(self._section, self._stray)
-            elif self._fixed and self._section not in _PREAMBLE:
+                if self._section == "ENDATA":
+                    self._after_end(lines)
+                    return
+                handle, self._section_line = self._handlers.get(self._section, self._stray), number
+            elif self._fixed and self._section in _DATA_SECTIONS:
                 handle(self._fixed_fields(line))
             else:
                 handle(self._without_comment(words) if "$" in line else words)
-        if self._section != "ENDATA":
-            raise InputError(
-                "the file ends without ENDATA, so it may be cut off; if it is whole, add that line"
-            )
+        raise InputError("the file ends without ENDATA, so it may be cut off; if it is whole, add that line")
+
+    def _after_end(self, lines: list[str]) -> None:
+        rest = enumerate(map(str.strip, lines[self.line :]), self.line + 1)
+        texts = {number: line for number, line in rest if line and line[0] != "*"}
+        if not texts:
+            return
+        if any(line.upper() in self._handlers or line.split()[0] in _NOT_LINEAR for line in texts.values()):
+            self.line = min(texts)
+            raise InputError("there are more sections after ENDATA; remove them, or move ENDATA to the end")
+        message = "the text after ENDATA is ignored; move it before ENDATA if it is part of the model"
+        self.warn("notes", message, min(texts))
 
     def _is_starred_name(self, words: list[str]) -> bool:
         """An indented line that starts with `*` is a comment, unless it reads as data."""
@@ -109,11 +125,9 @@ class _Reader(Draft):
 
     def _opens_section(self, words: list[str]) -> bool:
         keyword = words[0].upper()
-        if keyword in _NOT_LINEAR and (len(words) <= 2 or keyword == "CSECTION"):
-            raise not_linear(f"{_NOT_LINEAR[keyword]} ({keyword})")
-        if self._section == "ENDATA":
-            return False
-        if len(words) == 1 and (keyword in self._handlers or keyword in ("NAME", "ENDATA")):
+        if (len(words) == 1 and (keyword in self._handlers or keyword in ("NAME", "ENDATA"))) or (
+            keyword in (*_DATA_SECTIONS, *_NOT_LINEAR, "ENDATA") and not self._is_record(words)
+        ):
             if self._section in _SENSE_SECTIONS and not self._sense_line:
                 self._sense(words)  # refuses the keyword that stands where MIN or MAX should
             if keyword == "ENDATA" and not self._kinds:
@@ -130,9 +144,16 @@ class _Reader(Draft):
         self._section = keyword
         return True
 
+    def _is_record(self, words: list[str]) -> bool:
+        """Whether an unindented line that starts with a keyword is data, and not a heading with a remark."""
+        named = words[0] in self._kinds or (len(words) > 2 and words[1] in self._kinds)
+        return named and any(map(_NUMBER.fullmatch, words[1:3]))
+
+    def _not_linear(self, words: list[str]) -> None:
+        self.line = self._section_line
+        raise not_linear(f"{_NOT_LINEAR[self._section]} ({self._section})")
+
     def _stray(self, words: list[str]) -> None:
-        if self._section == "ENDATA":
-            raise InputError("there is text after ENDATA; remove it, or start its lines with *")
         raise InputError(f"{' '.join(words)[:40]!r} is in no section; an MPS file starts with NAME or ROWS")
 
     def _without_comment(self, words: list[str]) -> list[str]:
@@ -151,7 +172,8 @@ class _Reader(Draft):
             fields = tuple(field.decode(errors="backslashreplace") for field in in_bytes.groups(b""))
         else:
             raise InputError(
-                "the fields of fixed MPS start in columns 2, 5, 15, 25, 40 and 50; align this line"
+                "the fields of fixed MPS start in columns 2, 5, 15, 25, 40 and 50; align this line, "
+                "or take the spaces out of all names"
             )
         kind, name, *rest = (field.strip() for field in fields)
         if self._section == "COLUMNS":
@@ -179,9 +201,13 @@ class _Reader(Draft):
     def _entries(self, words: list[str]) -> None:
         if len(words) not in (3, 5) or words[1] not in self._kinds:
             if any(word.strip("'\"").upper() == "MARKER" for word in words[1:]):
-                raise not_linear("integer variables or ordered sets (MARKER)")
+                self._marker_line = 0 if words[-1].strip("'\"").upper().endswith("END") else self.line
+                return
             if len(words) not in (3, 5):
                 raise InputError("a COLUMNS record is a variable and one or two pairs of a row and a number")
+        if self._marker_line:
+            self.line = self._marker_line
+            raise not_linear("integer variables or ordered sets (MARKER)")
         position = self.column(words[0])
         for index in (1, 3) if len(words) == 5 else (1,):
             coefficients = self._coefficients.get(words[index])
@@ -220,15 +246,31 @@ class _Reader(Draft):
             bounds = dict.fromkeys(_VALUED_BOUNDS[kind], self.bound(fields.pop()))
         elif kind in _OPEN_BOUNDS and 1 <= len(fields) <= 3:
             bounds = dict(_OPEN_BOUNDS[kind])
-            if len(fields) == 3 or (fields[0] in self.positions and fields[-1] not in self.positions):
+            if len(fields) == 3 or (len(fields) == 2 and self._is_variable_and_number(*fields)):
                 self.bound(fields.pop())  # some writers add a number that means nothing
         else:
             raise InputError("a bound is a type (LO, UP, FX, FR, MI or PL), a set, a variable and a number")
-        if fields[-1] not in self.positions:
-            raise InputError(f"the variable {fields[-1][:40]!r} is not in COLUMNS; check its spelling")
         if self._in_first_set(fields[0] if len(fields) == 2 else ""):
+            name = fields[-1]
+            if name not in self.positions and self.writer != "OR-Tools":  # which lists no empty column
+                message = f"{name[:40]!r} has a bound but is not in COLUMNS, so it is a new variable"
+                self.warn("unused", f"{message}; check its spelling")
             for side, bound in bounds.items():
-                self.set_bound(self.positions[fields[-1]], side, bound)
+                self.set_bound(self.column(name), side, bound)
+
+    def _is_variable_and_number(self, first: str, second: str) -> bool:
+        """The other reading is a set and a variable, and both of those may be named by numbers."""
+        if not _NUMBER.fullmatch(second):
+            return False
+        if self._text[4:14].isspace() and self._text[:4].strip():  # the fixed layout's set is blank
+            return first in self.positions or second not in self.positions
+        last_set = self._last_sets.get("BOUNDS")
+        if last_set is not None:
+            return first != last_set and (first in self.positions or not last_set)
+        if first in self.positions and second in self.positions:
+            message = f"this is read as a bound on {second!r} in the set {first!r}"
+            self.warn("set", f"{message}; if it is on {first!r}, write a set's name before that")
+        return first in self.positions and second not in self.positions
 
     def _in_first_set(self, name: str) -> bool:
         """A record that names no set belongs to the set before it."""
@@ -263,14 +305,23 @@ class _Reader(Draft):
         if self._sense_comment and not self._sense_line:
             message = "a comment says to maximise, but the objective is minimised; add the line OBJSENSE MAX"
             self.warn("sense", message, self._sense_comment)
+        elif self.writer in ("CBC", "GLPK") and objective and not self._sense_line:
+            message = f"{objective!r} is minimised, but {self.writer} writes a maximisation in the same way"
+            self.warn(
+                "sense", f"{message}; add the line OBJSENSE MAX or OBJSENSE MIN", self._row_lines[objective]
+            )
 
     def _set_objective(self, name: str, side: Bound) -> None:
         if isinstance(side, float):
             raise InputError("the objective's right-hand side is infinite; give a number")
         self.program.objective, self.program.constant = self._coefficients[name], -side
-        if side:
+        if side and self.writer == "GLPK":
+            self.program.constant = side
+            message = "the objective's right-hand side is added to it as a constant, as GLPK means"
+            self.warn("constant", f"{message}; most solvers subtract it, so change its sign for them")
+        elif side:
             message = "the objective's right-hand side is subtracted from it as a constant"
-            self.warn("constant", f"{message}; some solvers add it or ignore it")
+            self.warn("constant", f"{message}; some solvers add it, and for that reading change its sign")
 
     def _constraint(self, name: str, kind: str, side: Bound) -> Row:
         lower, upper = -inf if kind == "L" else side, inf if kind == "G" else side
