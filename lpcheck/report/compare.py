@@ -84,12 +84,11 @@ def percent(share: Fraction) -> str:
 
 
 def _gain(facts: dict[str, Any], mechanism: str) -> str:
-    ends = list(dict.fromkeys((facts[mechanism]["low"], facts[mechanism]["high"])))
+    ends = facts[mechanism]["low"], facts[mechanism]["high"]
     ideal = facts["budget"] * (facts["delta"] + (1 - facts["delta"]) * facts["slope"])
-    return (
-        f"raises mean welfare by {' to '.join(approximate(end, 4) for end in ends)} "
-        f"({' to '.join(percent(end / ideal) for end in ends)} of the ideal)"
-    )
+    gains = " to ".join(dict.fromkeys(approximate(end, 4) for end in ends))
+    shares = " to ".join(dict.fromkeys(percent(end / ideal) for end in ends))
+    return f"raises mean welfare by {gains} ({shares} of the ideal)"
 
 
 def _result(facts: dict[str, Any]) -> list[str]:

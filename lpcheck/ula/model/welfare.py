@@ -22,13 +22,14 @@ Groups = tuple[Sequence[Ratio], Sequence[int]]
 """A unit's welfares, in any order, and the number of persons with each."""
 
 
-def common_scale(denominators: Iterable[int], what: str, fix: str, digits: int = MAX_SCALE_DIGITS) -> int:
-    scale, limit = 1, 10**digits
-    for denominator in set(denominators):
+def _common_scale(denominators: set[int]) -> int:
+    scale, limit = 1, 10**MAX_SCALE_DIGITS
+    for denominator in denominators:
         scale = lcm(scale, denominator)
         if scale > limit:
             raise InputError(
-                f"the common denominator of {what} is past the limit of {digits:,} digits; {fix}"
+                f"the common denominator of the welfares is past the limit of {MAX_SCALE_DIGITS:,} digits; "
+                "round them to decimals"
             )
     return scale
 
@@ -83,7 +84,7 @@ class Unit:
 
 def on_one_scale(units: Sequence[Groups]) -> tuple[int, list[Unit]]:
     denominators = {denominator for welfares, _ in units for _, denominator in welfares}
-    scale = common_scale(denominators, "the welfares", "round them to decimals")
+    scale = _common_scale(denominators)
     factors = {denominator: scale // denominator for denominator in denominators}
     scaled = []
     for welfares, counts in units:

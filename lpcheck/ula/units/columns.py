@@ -26,6 +26,7 @@ class Columns:
     in_need: bool
     percent: bool
     welfare_range: str | None
+    keep_totals: bool
 
     def __post_init__(self) -> None:
         counted = self.size is not None or (self.count is not None and self.welfare is None)

@@ -1,5 +1,6 @@
 """ULA against ILA on the user's units."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -9,10 +10,11 @@ from lpcheck.exact.numbers import approximate
 
 from .. import formulas
 from ..model.parameters import Exact, share, within_unit
-from ..model.profile import lowest, mean_and_gini, weighted_sum
+from ..model.profile import lowest, mean_and_gini, plateaus, weighted_sum
 from . import theory
 from .data import Units, known, sizes
-from .outcomes import Bounds, FromShares, FromWelfare
+from .outcomes import Bounds, FromShares, FromWelfare, widened
+from .rounding import ERROR, EXACT_DIGITS, QUICK_DIGITS, common_multiple, fineness, rounded_up
 from .setting import Setting, units_and_budget
 
 Winner = Literal["ula", "ila", "neither", "open"]
@@ -46,6 +48,10 @@ class Comparison:
     loss: Fraction
     best_loss: Fraction | None
     worst_loss: Fraction | None
+    best_loss_bounds: Bounds | None = None
+    worst_loss_bounds: Bounds | None = None
+    error: Fraction = Fraction(0)
+    """The most that the mean, the Gini index and the losses are off by. It is 0 unless the table is vast."""
     position: Fraction | None
     """Where the loss lies, from 0 at the best case to 1 at the worst."""
     theorems: tuple[theory.Theorem, ...]
@@ -126,22 +132,33 @@ def compare(
     if shares and setting.slope:
         raise InputError("a slope makes gains depend on welfares, which shares do not give; leave it out")
     outcome = FromShares(shares, setting) if shares else FromWelfare(scale, persons, setting)
-    mean, gini = mean_and_gini(outcome.profile)
-    loss = weighted_sum(
-        (count, Fraction(formulas.loss(rho, avoided, mistaken))) for count, rho in lowest(outcome.profile, K)
-    )
+    denominators = {rho.denominator for rho in outcome.shares}
+    error = Fraction(0) if common_multiple(denominators, QUICK_DIGITS) else ERROR
+    short = rounded_up(outcome.shares, fineness(outcome.shares)) if error else outcome.shares
+    mean, gini, loss = _statistics(short, setting)
     best, worst = (
         theory.extreme_loss(name, setting, mean, gini, seconds) if mean and K else loss
         for name in ("best-loss", "worst-loss")
     )
-    theorems, notes = theory.theorems(setting, mean, gini)
+    position = None
+    if best is not None and worst is not None and worst - best > 10**9 * error:  # or rounding would decide it
+        position = (loss - best) / (worst - best)
+    theorems, notes = theory.theorems_near(setting, mean, gini, error)
+    q_c = formulas.q_c(mean, gini) if mean < 1 else None
+    if error and common_multiple(denominators, EXACT_DIGITS):
+        mean, gini, loss = _statistics(outcome.shares, setting)
+    if error or outcome.error:
+        notes.append(
+            "The exact fractions are too long to work with, so the gains and the best and worst cases are "
+            f"enclosed to within {float(ERROR):g}."
+        )
     if best is None or worst is None:
         notes.append(f"The best or the worst case was not settled in {seconds:g} s; give more --seconds.")
     return Comparison(
         units=M,
         mean=mean,
         gini=gini,
-        q_c=formulas.q_c(mean, gini) if mean < 1 else None,
+        q_c=q_c,
         known="shares" if shares else "welfare",
         treated=K,
         budget=money / M,
@@ -158,7 +175,10 @@ def compare(
         loss=loss,
         best_loss=best,
         worst_loss=worst,
-        position=None if best is None or worst is None or best == worst else (loss - best) / (worst - best),
+        best_loss_bounds=None if best is None else widened(best, best, error),
+        worst_loss_bounds=None if worst is None else widened(worst, worst, error),
+        error=error,
+        position=position,
         theorems=tuple(theorems),
         skipped=units.skipped,
         filtered=units.filtered,
@@ -166,6 +186,16 @@ def compare(
         _source=units,
         _outcome=outcome,
     )
+
+
+def _statistics(shares: Sequence[Fraction], setting: Setting) -> tuple[Fraction, Fraction, Fraction]:
+    """The mean, the Gini index and the loss."""
+    profile = plateaus((1, rho) for rho in shares)
+    treated = lowest(profile, setting.K)
+    loss = weighted_sum(
+        (count, Fraction(formulas.loss(rho, setting.q, setting.qp))) for count, rho in treated
+    )
+    return *mean_and_gini(profile), loss
 
 
 def _winner(ula: Bounds, ila: Bounds) -> Winner:

@@ -1,7 +1,7 @@
 """From a table's rows to units, in each of the four forms."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from math import lcm
 
@@ -11,6 +11,7 @@ from ..model.welfare import Groups, Mass, Ratio
 from .cells import text_of, tidy
 from .columns import Columns
 from .data import MAX_UNITS, Units
+from .entries import are_shares, entries, on_one_denominator
 from .header import quoted
 from .sheet import Cell
 from .table import Table
@@ -41,7 +42,9 @@ class _Proportions:
         self._signed: set[int] = set()
 
     def add(self, row: int, cells: Sequence[Cell]) -> bool:
-        ratio = self._table.number(row, cells, self._column, small=True)
+        return self.add_read(row, cells, self._table.number(row, cells, self._column, small=True))
+
+    def add_read(self, row: int, cells: Sequence[Cell], ratio: Ratio | None) -> bool:
         if ratio is None:
             return False
         cell = cells[self._column]
@@ -72,24 +75,15 @@ class _Proportions:
         return [(n, d if i in self._signed else 100 * d) for i, (n, d) in enumerate(self.ratios)]
 
 
-def _named_rows(table: Table, columns: Columns) -> Iterator[tuple[int, Sequence[Cell], str]]:
-    label = columns.label(table.header)
-    for count, (row, cells) in enumerate(table.rows(label or 0)):
-        if count == 2 * MAX_UNITS:
-            raise InputError(f"it is past the limit of {MAX_UNITS:,} units; choose some with --where")
-        yield row, cells, ("" if label is None else text_of(cells[label])) or f"row {row}"
-
-
-def _amounts(table: Table, row: int, cells: Sequence[Cell], columns: Sequence[int]) -> list[Mass] | None:
-    amounts: list[Mass] = []
-    for column in columns:
-        ratio = table.number(row, cells, column)
-        if ratio is None:
-            return None
-        if ratio[0] < 0:
-            raise table.error(row, column, cells[column], "is negative; empty the cell if it is missing")
-        amounts.append(ratio[0] if ratio[1] == 1 else Fraction(*ratio))
-    return amounts
+def _amounts(
+    table: Table, row: int, cells: Sequence[Cell], columns: Sequence[int], numbers: Sequence[Ratio | None]
+) -> tuple[list[int], int]:
+    """The numbers over one denominator."""
+    amounts, denominator = on_one_denominator(numbers)
+    if min(amounts) < 0:
+        column = columns[amounts.index(min(amounts))]
+        raise table.error(row, column, cells[column], "is negative; empty the cell if it is missing")
+    return amounts, denominator
 
 
 def _with_shares(
@@ -100,7 +94,8 @@ def _with_shares(
 
 def _shares(table: Table, columns: Columns, column: int) -> Units:
     shares = _Proportions(table, column, columns.percent)
-    names = [name for row, cells, name in _named_rows(table, columns) if shares.add(row, cells)]
+    rows = entries(table, columns, [column])
+    names = [name for row, name, cells, numbers in rows if shares.add_read(row, cells, numbers[0])]
     return _with_shares(columns, names, [Fraction(*ratio) for ratio in shares.values()])
 
 
@@ -108,11 +103,9 @@ def _counts(table: Table, columns: Columns, count_column: int, size_column: int)
     if count_column == size_column:
         raise InputError("--count and --size name the same column; give two")
     names, shares, sizes = [], [], []
-    for row, cells, name in _named_rows(table, columns):
-        amounts = _amounts(table, row, cells, (count_column, size_column))
-        if amounts is None:
-            continue
-        count, size = amounts
+    measures = [count_column, size_column]
+    for row, name, cells, numbers in entries(table, columns, measures):
+        (count, size), denominator = _amounts(table, row, cells, measures, numbers)
         if "%" in text_of(cells[count_column]):
             raise table.error(row, count_column, cells[count_column], "is no count; give it as --share")
         if count > size:
@@ -123,7 +116,7 @@ def _counts(table: Table, columns: Columns, count_column: int, size_column: int)
             continue
         names.append(name)
         shares.append(Fraction(count, size))
-        sizes.append(size)
+        sizes.append(size if denominator == 1 else Fraction(size, denominator))
     return _with_shares(columns, names, shares, sizes)
 
 
@@ -131,17 +124,18 @@ def _brackets(table: Table, columns: Columns) -> Units:
     welfares = columns.bracket_welfares(table.header)
     levels = [welfare.as_integer_ratio() for welfare in welfares.values()]
     names: list[str] = []
-    units: list[Persons] = []
-    for row, cells, name in _named_rows(table, columns):
-        amounts = _amounts(table, row, cells, list(welfares))
-        if amounts is None:
-            continue
+    units: list[Groups] = []
+    sizes = []
+    measures = list(welfares)
+    for row, name, cells, numbers in entries(table, columns, measures):
+        amounts, denominator = _amounts(table, row, cells, measures, numbers)
         if not any(amounts):
             table.skip(row, "no persons")
             continue
         names.append(name)
         units.append((levels, amounts))
-    return _with_persons(names, units)
+        sizes.append(Fraction(sum(amounts), denominator))
+    return Units(_some(names), persons=units, sizes=[] if are_shares(sizes) else sizes)
 
 
 def _persons(table: Table, columns: Columns, column: int) -> Units:
@@ -179,10 +173,13 @@ def _persons(table: Table, columns: Columns, column: int) -> Units:
 
 def _weight(table: Table, row: int, cells: Sequence[Cell], column: int) -> Mass:
     """The persons that a row stands for; 0 if it is skipped."""
-    amounts = _amounts(table, row, cells, [column])
-    if amounts == [0]:
+    ratio = table.number(row, cells, column)
+    if ratio is None:
+        return 0
+    (count,), denominator = _amounts(table, row, cells, [column], [ratio])
+    if not count:
         table.skip(row, "no persons")
-    return amounts[0] if amounts else 0
+    return count if denominator == 1 else Fraction(count, denominator)
 
 
 class _Rescaled:
@@ -217,9 +214,7 @@ def _with_persons(names: list[str], units: list[Persons]) -> Units:
         factor = lcm(*{count.denominator for count in counts})
         whole.append((welfares, [count.numerator * (factor // count.denominator) for count in counts]))
         sizes.append(Fraction(sum(whole[-1][1]), factor))
-    # Rounded percentages add up to nearly 1 or 100, and say nothing of sizes.
-    are_shares = any(all(abs(size - total) * 50 <= total for size in sizes) for total in (1, 100))
-    return Units(_some(names), persons=whole, sizes=[] if are_shares else sizes)
+    return Units(_some(names), persons=whole, sizes=[] if are_shares(sizes) else sizes)
 
 
 class NoRowsError(InputError):

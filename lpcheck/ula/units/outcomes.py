@@ -10,11 +10,10 @@ from math import floor
 from lpcheck.exact.numbers import approximate
 
 from ..model.profile import ascending, plateaus, weighted_sum
-from ..model.welfare import Effect, Pool, Unit, common_scale, worst_spans
+from ..model.welfare import Effect, Pool, Unit, worst_spans
 from ..witness import hurdle, ula_at_worst
+from .rounding import ERROR, EXACT_DIGITS, QUICK_DIGITS, common_multiple, fineness, rounded_up
 from .setting import Setting
-
-MAX_DIGITS = 50_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,32 +24,38 @@ class Bounds:
     high: Fraction
 
     def __repr__(self) -> str:
-        ends = dict.fromkeys((self.low, self.high))
-        return f"<{' to '.join(map(approximate, ends))}>"
+        ends = dict.fromkeys(map(approximate, (self.low, self.high)))
+        return f"<{' to '.join(ends)}>"
+
+
+def widened(low: Fraction, high: Fraction, error: Fraction) -> Bounds:
+    """For a quantity that is never negative."""
+    return Bounds(max(low - error, Fraction(0)), high + error)
 
 
 class FromShares:
     """Bounds over all welfares that fit the shares."""
 
     def __init__(self, shares: Sequence[Fraction], setting: Setting) -> None:
-        common_scale((rho.denominator for rho in shares), "the shares", "give them as decimals", MAX_DIGITS)
         self.shares, self._setting = shares, setting
         self.order = sorted(range(len(shares)), key=lambda k: ascending(shares[k]))
-        self.profile = plateaus((1, rho) for rho in shares)
+        exact = common_multiple((rho.denominator for rho in shares), EXACT_DIGITS)
+        self.error = error = Fraction(0) if exact else ERROR
+        profile = plateaus((1, rho) for rho in (shares if exact else rounded_up(shares, fineness(shares))))
         M, K, q, qp, delta, reach = setting.M, setting.K, setting.q, setting.qp, setting.delta, setting.reach
-        better_off = weighted_sum(self.profile)
+        better_off = weighted_sum(profile)
         in_need = M - better_off
         self._part_reached = float(min(reach, in_need) / in_need) if in_need else 0
-        reached = ula_at_worst(self.profile, K, q, qp)
+        reached = ula_at_worst(profile, K, q, qp)
 
         # At most, the better off stand just above 1 - delta, and gain nearly as much as anyone.
-        self.ula = Bounds(delta * reached / M, delta * K * (1 - q) / M)
+        self.ula = widened(delta * reached / M, delta * K * (1 - q) / M, error)
         # At least, either everyone in need is treated, or all who can be mistaken for them are.
         mistaken_for_need = delta * reach - min(2 * setting.epsilon, delta) * min(reach, better_off)
-        self.ila = Bounds(min(delta * in_need, mistaken_for_need) / M, delta * reach / M)
+        self.ila = widened(min(delta * in_need, mistaken_for_need) / M, delta * reach / M, error)
 
-        found = hurdle(self.profile, K, q, qp, reached)
-        self.break_even = _price(None if found is None else found.persons, setting)
+        found = hurdle(profile, K, q, qp, reached)
+        self.break_even = _price(None if found is None else max(found.persons - error, Fraction(0)), setting)
 
     def gains(self) -> list[tuple[float, float]]:
         """ULA's and ILA's gain in each unit, in `order`, from persons in need. ILA's is spread evenly."""
@@ -68,15 +73,18 @@ class FromShares:
 
 
 class FromWelfare:
-    """Exact values, at the worst and the best of the errors and ties."""
+    """The values at the worst and the best of the errors and ties."""
 
     def __init__(self, scale: int, units: Sequence[Unit], setting: Setting) -> None:
         self._scale, self._units, self._setting = scale, units, setting
         self._effect = effect = Effect(scale, setting.delta, setting.slope)
         sizes = [unit.size for unit in units]
-        mass = common_scale(sizes, "the units' sizes", "give percentages in place of counts", MAX_DIGITS)
         self.shares = [unit.rho(effect) for unit in units]
-        self.profile = plateaus((1, rho) for rho in self.shares)
+        exact = common_multiple(sizes, QUICK_DIGITS)
+        self.error = error = Fraction(0) if exact else ERROR
+        # Where rounded, a unit lacks at most one part in `grid` of its mass, and a gain moves by a few parts.
+        grid = fineness([Fraction(1)] * len(units))
+        mass = exact or grid * max(sizes)
 
         self.order = sorted(range(len(units)), key=lambda k: ascending(self.shares[k]))
         at_worst = self._unit_gains(setting.qp)
@@ -85,8 +93,12 @@ class FromWelfare:
         self.order[: len(at_worst)] = sorted(at_worst, key=lambda k: (ascending(self.shares[k]), at_worst[k]))
         self._worst_gains = [at_worst[k] for k in self.order[: setting.K]]
         best_gains = [at_best[k] for k in ties_at_best[: setting.K]]
-        ula = [weighted_sum((1, gain) for gain in gains) for gains in (self._worst_gains, best_gains)]
-        self.ula = Bounds(*(gain / (effect.denominator * setting.M) for gain in ula))
+        ula = [
+            weighted_sum((1, gain) for gain in (gains if exact else rounded_up(gains, grid)))
+            for gains in (self._worst_gains, best_gains)
+        ]
+        whole = effect.denominator * setting.M
+        self.ula = widened(ula[0] / whole, ula[1] / whole, error)
 
         mass *= setting.reach.denominator  # of each unit, so that ILA's reach is a whole number too
         weights = {size: mass // size for size in set(sizes)}
@@ -96,10 +108,11 @@ class FromWelfare:
         best = climb.gain_of_lowest(self._reach)
         confusion = floor(2 * setting.epsilon * scale)
         worst = self._pool.worst_gain(self._reach, confusion) if confusion else best
-        self.ila = Bounds(*(Fraction(gain, mass * effect.denominator * setting.M) for gain in (worst, best)))
+        self.ila = widened(Fraction(worst, mass * whole), Fraction(best, mass * whole), error)
 
-        climb = climb if best <= ula[0] * mass else self._pool.climb()
-        matching = climb.most_mass_gaining(ula[0] * mass)
+        to_match = max(ula[0] - error * whole, Fraction(0)) * mass
+        climb = climb if best <= to_match else self._pool.climb()
+        matching = climb.most_mass_gaining(to_match)
         self.break_even = _price(None if matching is None else Fraction(matching) / mass, setting)
 
     def _unit_gains(self, mistaken: Fraction) -> dict[int, Fraction]:

@@ -33,6 +33,7 @@ def read_units(
     percent: bool = False,
     welfare_range: str | None = None,
     where: Sequence[str] = (),
+    keep_totals: bool = False,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
@@ -48,6 +49,7 @@ def read_units(
         in_need=in_need,
         percent=percent,
         welfare_range=welfare_range,
+        keep_totals=keep_totals,
     )
     conditions = [Condition.parse(condition) for condition in _listed(where)]
     if decimal is not None and decimal not in _MARKS:

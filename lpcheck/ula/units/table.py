@@ -76,6 +76,20 @@ class Table:
             self.skip_missing(row, column)
         return ratio
 
+    def numbers(
+        self, row: int, cells: Sequence[Cell], columns: Sequence[int], *, small: bool
+    ) -> list[Ratio | None]:
+        """The numbers in these cells. Once one is missing, the others need not be readable."""
+        ratios: list[Ratio | None] = []
+        for column in columns:
+            try:
+                ratios.append(read_number(cells[column], self.decimal, small=small))
+            except InputError as error:
+                if None not in ratios:
+                    raise self.error(row, column, cells[column], str(error), error) from None
+                ratios.append(None)
+        return ratios
+
     def error(
         self, row: int, column: int, cell: Cell, problem: str, cause: InputError | None = None
     ) -> CellError:

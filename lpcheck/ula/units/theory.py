@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from math import ceil, floor
 from typing import Any
 
@@ -30,6 +31,17 @@ def extreme_loss(
 ) -> Fraction | None:
     program = LossProgram(name, M=setting.M, K=setting.K, mean=mean, gini=gini, q=setting.q, qp=setting.qp)
     return program.solve(seconds).value
+
+
+def theorems_near(
+    setting: Setting, mean: Fraction, gini: Fraction, error: Fraction
+) -> tuple[list[Theorem], list[str]]:
+    """Of a rounded profile's claims, those that read the same at each end of its mean and Gini index."""
+    found, notes = theorems(setting, mean, gini)
+    for a, b in product((-error, error), repeat=2) if error else ():
+        there = theorems(setting, mean + a, max(gini + b, Fraction(0)))[0]
+        found = [theorem for theorem in found if theorem in there]
+    return found, notes
 
 
 def theorems(setting: Setting, mean: Fraction, gini: Fraction) -> tuple[list[Theorem], list[str]]:
