@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from lpcheck.checker.fields import write_rational
+from lpcheck.exact.binding import Account, account
 from lpcheck.exact.solution import Certificate, Plateaus, Solution
 from lpcheck.exact.text import columns, html_fields, number, plateaus
 
@@ -16,7 +17,7 @@ VERDICTS: tuple[Verdict, ...] = ("tight", "loose", "violated", "not-applicable",
 Real = Fraction | Quantity | float
 """A rational, an irrational, or the infinity of an unbounded LP: no finite float stands here."""
 
-_SHOWN_VARIABLES = 12
+_SHOWN_PROGRAMS = 4
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -40,6 +41,7 @@ class Result:
         return self.solutions[0].profile if self.solutions else ()
 
     def to_json(self) -> dict[str, Any]:
+        programs = [told.to_json() for told in self._accounts().values()]
         return {
             "claim": self.claim,
             "verdict": self.verdict,
@@ -51,7 +53,12 @@ class Result:
             "reason": self.reason or None,
             "profile": profile_json(self.profile),
             "notes": self.notes,
-        }
+        } | ({"lps": programs} if programs else {})
+
+    def _accounts(self) -> dict[int, Account]:
+        """By the LP's number in the claim. A loss program's profile says more than its constraints would."""
+        numbered = enumerate(self.solutions, 1)
+        return {n: told for n, solution in numbered if not solution.profile and (told := account(solution))}
 
     def _fields(self) -> list[tuple[str, str]]:
         fields = [("claim", self.claim), ("point", words(self.parameters)), ("verdict", self.verdict)]
@@ -62,10 +69,15 @@ class Result:
             fields += [("bound", f"{self.relation} {readable(self.bound)}"), ("gap", readable(self.gap))]
         if self.profile:
             fields.append(("profile", plateaus(self.profile)))
-        elif len(self.solutions) == 1 and self.solutions[0].status == "optimal":
-            values = [f"{name}={write_rational(x)}" for name, x in self.solutions[0].primal.items() if x]
-            more = " ..." * (len(values) > _SHOWN_VARIABLES)
-            fields.append(("nonzero", (" ".join(values[:_SHOWN_VARIABLES]) or "none") + more))
+        accounts = self._accounts()
+        for position, told in accounts.items():
+            if len(self.solutions) > 1:
+                value = "" if told.solution.value is None else f" {number(told.solution.value)}"
+                fields.append((f"LP {position}", told.solution.status + value))
+            fields += told.fields()
+            if position >= _SHOWN_PROGRAMS and (left_out := sum(later > position for later in accounts)) > 1:
+                fields.append(("further LPs", f"{left_out:,}; the JSON has them all"))
+                break
         return [*fields, *self.notes.items()]
 
     def __repr__(self) -> str:

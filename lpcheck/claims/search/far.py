@@ -53,6 +53,8 @@ class Far:
         self._source = source_file(visits.claim._function)
         self._costs: dict[tuple[object, ...], _Cost] = {}
         self._limit = 0.0
+        self._ceilings: dict[Axis, int] = {}
+        """Where the last resort has ended a path, later ones stop sooner."""
         self._bracket: tuple[Path, int, int] | None = None
         self._further: Iterator[Path] | None = None
 
@@ -156,9 +158,14 @@ class Far:
             if work > min(end - self.spent, _MOST_WORK):
                 return ""
             self._limit = _OVERRUN * min(allowance, _MOST_WORK)
+            if scale > min(self._ceilings.get(move.axis, FARTHEST) for move in path.moves):
+                return ""
+            if seconds > _MOST_SECONDS + work * _SECONDS_PER_WORK:
+                self._ceilings |= {move.axis: costs[-2:][0].scale for move in path.moves}
+                return ""
+            if seconds > self.visits.seconds_left():
+                return ""
             try:
-                if seconds > _MOST_SECONDS + work * _SECONDS_PER_WORK or seconds > self.visits.seconds_left():
-                    return ""
                 if previous == (previous := path.at(scale)) and scale > 100:  # the ranges end here
                     return None
                 point = self._inside(path, scale, last)
@@ -203,6 +210,8 @@ class Far:
             if result.verdict == "undecided":
                 raise self._no_verdict(point, result.reason)
             seconds = time.thread_time() - started
+            if seconds > _MOST_SECONDS / 4 + meter.work * _SECONDS_PER_WORK:
+                self.spent += seconds * 1e6
             is_greedy = _peak_bytes() - peak > _MOST_NEW_BYTES + 500 * meter.work
             self._costs[key] = _Cost(scale, meter.work, math.inf if is_greedy else seconds)
             self.visits.record(result, is_far=True)
