@@ -72,6 +72,44 @@ def mutated(run):
         yield lc.load(name)
 
 
+@contextmanager
+def far_threshold(run):
+    first = round(10 ** random.Random(f"place {run}").uniform(3, 11))
+    yield lc.claim(n=lc.integers(1), x=lc.rationals(0, 1))(lambda n, x: optimum(n, x) <= first + x)
+
+
+@contextmanager
+def far_edge(run):
+    generator = random.Random(f"place {run}")
+    first, ratio = round(10 ** generator.uniform(3, 9)), generator.randint(2, 9)
+
+    @lc.claim(n=lc.integers(1), k=lc.integers(1, "n"))
+    def claim(n, k):
+        lc.assume(ratio * k <= n)
+        return optimum(n, k) <= n + k - int(n >= first and ratio * (k + 1) > n)
+
+    yield claim
+
+
+@contextmanager
+def open_end(run):
+    width = Fraction(1, round(10 ** random.Random(f"place {run}").uniform(5, 11)))
+    claim = lc.claim(x=lc.rationals(0, 1, open_low=True), y=lc.rationals(0, 1))
+    yield claim(lambda x, y: optimum(x, y) <= x + y - int(x < width))
+
+
+@contextmanager
+def large_program(run):
+    first = random.Random(f"place {run}").randint(200, 2000)
+
+    @lc.claim(n=lc.integers(1))
+    def claim(n):
+        z = cp.Variable(n)
+        return lc.optimum(cp.Problem(cp.Maximize(cp.sum(z)), [z <= 1])) <= first
+
+    yield claim
+
+
 def by_search(claim, run):
     return claim.search(seed=run, seconds=SECONDS).verdict == "violated"
 
@@ -112,6 +150,10 @@ def main():
         ("0.03% of a box, with no slope", flat),
         ("10^-20 deep, at one integer of 1,000", one_integer),
         ("Ten of the paper's true bounds, each slightly mutated", mutated),
+        ("From an n between 10^3 and 10^11 on", far_threshold),
+        ("At a hypothesis's edge, from an n between 10^3 and 10^9 on", far_edge),
+        ("Within 10^-5 to 10^-11 of an open end", open_end),
+        ("In an LP with n variables, from an n between 200 and 2,000 on", large_program),
     ):
         print(f"| {label} | {detection(fault, by_search)} | {detection(fault, by_sampling)} |", flush=True)
 

@@ -23,6 +23,7 @@ _FLAT = 0.1
 _MOST_WORK = 10_000_000
 _OVERRUN = 4
 _LEAST_ALLOWANCE = 150_000
+_WARY_ALLOWANCE = 300_000
 _MOST_MISSES = 3
 _LONGEST_REASON = 160
 # The last resort, for work that the meter cannot see, such as one call to a library.
@@ -153,17 +154,17 @@ class Far:
             if self._is_done():
                 return None
             work, seconds, power = _forecast(costs, scale)
-            if (len(costs) > 1 or misses) and power < _FLAT and str(scale)[0] != "1":
+            # Here an array that the meter missed could go from unnoticed to ruinous in one tenfold step.
+            is_wary = allowance > _WARY_ALLOWANCE and 10**3 < scale < 10**9
+            if (len(costs) > 1 or misses) and power < _FLAT and str(scale)[0] != "1" and not is_wary:
                 continue
-            if work > min(end - self.spent, _MOST_WORK):
-                return ""
             self._limit = _OVERRUN * min(allowance, _MOST_WORK)
             if scale > min(self._ceilings.get(move.axis, FARTHEST) for move in path.moves):
                 return ""
             if seconds > _MOST_SECONDS + work * _SECONDS_PER_WORK:
                 self._ceilings |= {move.axis: costs[-2:][0].scale for move in path.moves}
                 return ""
-            if seconds > self.visits.seconds_left():
+            if work > min(end - self.spent, _MOST_WORK) or seconds > self.visits.seconds_left():
                 return ""
             try:
                 if previous == (previous := path.at(scale)) and scale > 100:  # the ranges end here

@@ -31,7 +31,7 @@ class Meter:
     def __init__(self, source: str, limit: float) -> None:
         self.work = _PER_CALL
         self._source, self._limit = source, limit
-        self._frames_left = _INSPECTED_FRAMES
+        self._lines, self._frames_left = 0, _INSPECTED_FRAMES
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -43,6 +43,8 @@ class Meter:
             sys.settrace(earlier)
 
     def add(self, result: Result) -> None:
+        bits = max(map(_bits, (result.optimum, result.bound)))
+        self.work += self._lines * bits // 4_000  # a long sum grows as it goes, so each of its lines is slow
         self.work += sum(map(_of_value, (result.optimum, result.bound)))
         self.work += sum(_PER_LP + _of_record(solution.certificate) for solution in result.solutions)
 
@@ -53,6 +55,7 @@ class Meter:
     def _on_line(self, frame: FrameType, event: str, argument: object) -> Any:
         if event == "line":
             self.work += _PER_LINE
+            self._lines += 1
             if self.work > self._limit:
                 raise TooMuchWork
         elif event == "return" and (self._frames_left > 0 or frame.f_code.co_filename == self._source):
@@ -77,9 +80,16 @@ def _is_own(filename: str) -> bool:
     return path.is_absolute() and not is_installed and not path.is_relative_to(sysconfig.get_path("stdlib"))
 
 
+def _bits(value: object) -> int:
+    return (
+        sum(part.bit_length() for part in value.as_integer_ratio())
+        if isinstance(value, int | Fraction)
+        else 0
+    )
+
+
 def _of_value(value: Any) -> int:
-    if isinstance(value, int | Fraction):
-        bits = value.numerator.bit_length() + value.denominator.bit_length()
+    if bits := _bits(value):
         return bits // 64 + (bits // 1000) ** 2  # a gcd takes quadratic time
     if isinstance(value, list | tuple | set | dict | str):
         return len(value) // 10
