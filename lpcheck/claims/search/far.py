@@ -137,7 +137,7 @@ class Far:
     def _bases(self) -> list[Point]:
         """Points to set out from. Ends of ranges are often degenerate, so the first is far from simple."""
         middle = self.visits.space.at([0.4] * len(self.visits.space.free), 0.1)
-        corner = {name: ends[0] for name, ends in self.space.limits.items()}
+        corner: Point = {name: ends[0] for name, ends in self.space.limits.items()}
         examples = self.visits.examples()
         closest = [self.visits.closest.parameters] if self.visits.closest else []
         return [*examples[1:], *examples[:1], *closest * 3] or [middle or corner]

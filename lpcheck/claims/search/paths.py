@@ -119,8 +119,8 @@ def axes(near: Space, wide: Space) -> list[Axis]:
 def main_paths(space: Space, ways: list[Axis], base: Point) -> list[Path]:
     """The growing axes in the base's proportions, each axis alone, and all of them together."""
     growing = [axis for axis in ways if not axis.to_an_end and axis.sign > 0]
-    largest = max((abs(base[axis.name]) + 1 for axis in growing), default=1)
-    choices = [tuple(Move(axis, Fraction(abs(base[axis.name]) + 1) / largest) for axis in growing)]
+    sizes = {axis: abs(Fraction(base[axis.name])) + 1 for axis in growing}
+    choices = [tuple(Move(axis, size / max(sizes.values())) for axis, size in sizes.items())]
     choices += [(Move(axis),) for axis in sorted(ways, key=lambda axis: axis.to_an_end)]
     choices += [tuple(map(Move, growing)), tuple({axis.name: Move(axis) for axis in ways[::-1]}.values())]
     distinct = {frozenset(moves): moves for moves in choices if moves}
@@ -135,7 +135,8 @@ def further_paths(
     edges = [(axis, edge) for axis, edge in edges if has_edges and axis.name != edge.name]
     while True:
         generator.shuffle(edges)
-        for turn in edges or [None]:
+        turns: list[tuple[Axis, Axis] | None] = [*edges] or [None]
+        for turn in turns:
             if turn:
                 yield Path(space, generator.choice(bases), (Move(turn[0]),), turn[1])
             chosen = {axis.name: axis for axis in generator.sample(ways, generator.randint(1, len(ways)))}
