@@ -13,7 +13,7 @@ MAX_LENGTH = 10_000
 MAX_EXPONENT = 1_000
 SHORT_DECIMAL_DIGITS = 10
 SIMPLE_FRACTION_SIZE = 10**10
-WHOLE_NUMBER_SIZE = 10**12
+WHOLE_NUMBER_SIZE = 2**53
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 
@@ -45,22 +45,20 @@ def _parse_decimal(part: str, text: str) -> Fraction:
 
 
 def recover(double: float) -> Fraction | None:
-    """The short decimal or simple fraction that rounds to this double, if there is one.
+    """The whole number that this double is, or the short decimal or simple fraction that rounds to it.
 
-    Both families are sparse: about one arbitrary double in a million belongs to either. From 2^53 on,
-    neighbouring integers share a double, so nothing is recovered there.
+    The last two are sparse: about one arbitrary double in a million is either. From 2^53 on, neighbouring
+    integers share a double, so nothing is recovered there.
     """
-    if not abs(double) < 2**53:
+    if not abs(double) < WHOLE_NUMBER_SIZE:
         return None
-    if double.is_integer() and abs(double) < WHOLE_NUMBER_SIZE:
+    if double.is_integer():
         return Fraction(int(double))
     if abs(double) < 1e-300:  # near underflow a double has too few digits to tell
         return None
     short = f"{double:.{SHORT_DECIMAL_DIGITS - 1}e}"
     if float(short) == double:
         return Fraction(*Decimal(short).as_integer_ratio())
-    if abs(double) >= WHOLE_NUMBER_SIZE:  # too many doubles are whole here by chance, such as 2e16 / 3
-        return None
     largest_denominator = min(
         SIMPLE_FRACTION_SIZE, int((SIMPLE_FRACTION_SIZE / max(abs(double), 1e-20)) ** 0.5)
     )

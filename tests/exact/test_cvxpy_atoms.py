@@ -36,7 +36,7 @@ cp.promote(s, (2, 2)); cp.broadcast_to(x, (3, 4)); X + x; X + s; X[:, :1] + X[:1
 X[:1, :1] + x; 2 - s; x - x; 0 * x; 0.3 * X; X / 7; x / np.array([1, 2, 4, -5]); s * tenths(2, 2)
 cp.multiply(tenths(3, 4), X); cp.multiply(X, tenths(4)); cp.multiply(SPARSE, X); X + SPARSE
 tenths(2, 3) @ X; X @ tenths(4, 2); tenths(4) @ x; x @ tenths(4); X @ tenths(4); tenths(3) @ X
-x @ tenths(4, 2); tenths(2, 4) @ x; tenths(5, 3) @ T; T @ tenths(2, 4, 2); T @ tenths(4); tenths(3) @ T
+x @ tenths(4, 2); tenths(2, 4) @ x; tenths(5, 3) @ T; T @ tenths(2, 4, 2)
 SPARSE @ x; SPARSE @ X.T; S @ SPARSE; x[:3] @ SPARSE; cp.Constant(SPARSE).T @ S; sparse.eye(3) @ X
 cp.sum(X); cp.sum(X, axis=0); cp.sum(X, axis=1, keepdims=True); cp.sum(T, axis=(0, 2)); cp.sum(T, axis=-1)
 cp.sum(s); sum(x); cp.mean(x); cp.mean(X, axis=0); cp.cumsum(x); cp.cumsum(X, axis=1); cp.cumsum(X, axis=None)

@@ -57,14 +57,20 @@ def test_what_is_recovered_rounds_to_the_double(double):
     assert recovered is None or float(recovered) == double
 
 
-@pytest.mark.parametrize("double", [0.1 + 0.2, math.e, 2.0**53, 1e20, 2e16 / 3, 5e-324, math.inf, math.nan])
+@pytest.mark.parametrize("double", [0.1 + 0.2, math.e, 2.0**53, 1e20, 2e15 / 3, 5e-324, math.inf, math.nan])
 def test_doubles_that_could_be_anything_are_not_recovered(double):
     assert recover(double) is None
 
 
 def test_arbitrary_doubles_are_hardly_ever_recovered():
     rng = random.Random(0)
-    assert sum(recover(rng.random() * 10.0 ** rng.randint(-20, 20)) is not None for _ in range(10_000)) <= 1
+    doubles = [rng.random() * 10.0 ** rng.randint(-20, 20) for _ in range(10_000)]
+    assert sum(recover(double) is not None for double in doubles if not double.is_integer()) <= 1
+
+
+@given(st.integers(-(2**53) + 1, 2**53 - 1))
+def test_whole_doubles_are_exact_as_they_stand(whole):
+    assert recover(float(whole)) == whole
 
 
 def test_to_fraction_takes_exact_numbers_and_names_the_rest():

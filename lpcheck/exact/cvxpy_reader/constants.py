@@ -1,10 +1,15 @@
 """Exact values beside the doubles that cvxpy stores, and the way back from either to a rational."""
 
 import math
+import os
+import sys
+import warnings
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Rational
+from types import FrameType
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -16,7 +21,10 @@ from ..numbers import recover, to_fraction
 from .affine import ONE, ZERO, Entries, Entry, Unreadable, shaped
 
 _KEPT = "_lpcheck_exact"
+_WARNING = "_lpcheck_warning"
 _TINY, _HUGE = 1e-305, 1e305
+_ALL_WHOLE = 2**52
+"""From here on every double is a whole number."""
 
 
 class Rounded(Unreadable):
@@ -30,6 +38,15 @@ class _Kept(NamedTuple):
     exact: Entries
 
 
+class _ExactConstant(cp.Constant):
+    def parameters(self) -> list[cp.Parameter]:
+        """A product with batch dimensions folds a vector into doubles, unless it has a parameter."""
+        frame: FrameType | None = sys._getframe(1)
+        while frame and frame.f_code.co_name in ("parameters", "<listcomp>"):
+            frame = frame.f_back
+        return [cp.Parameter()] if frame and frame.f_code.co_name == "_broadcast_batch_dims" else []
+
+
 def constant(value: object) -> cp.Constant:
     """A cvxpy constant that lpcheck reads exactly.
 
@@ -38,9 +55,40 @@ def constant(value: object) -> cp.Constant:
     """
     given = np.asarray(value, dtype=object)
     exact = shaped([to_fraction(_plain(entry), "constant") for entry in given.flat], given.shape)
-    leaf = cp.Constant(stand_ins(exact))
+    leaf = _ExactConstant(stand_ins(exact))
     keep(leaf, "value", leaf.value, exact)
+    warn_of_overflow(leaf, value)
     return leaf
+
+
+def warn_of_overflow(leaf: Any, value: object) -> None:
+    """A machine integer shows no sign of having overflowed, but it or a neighbour tends to be large."""
+    vars(leaf).pop(_WARNING, None)
+    for integers in _machine_integers(value):
+        largest = max(int(integers.max(initial=0)), -int(integers.min(initial=0)))
+        if largest > np.iinfo(integers.dtype).max // 8:
+            frame, level = sys._getframe(), 1
+            while frame.f_back and str(frame.f_globals.get("__name__")).startswith(("cvxpy.", "lpcheck.")):
+                frame, level = frame.f_back, level + 1
+            place = f"{os.path.basename(frame.f_code.co_filename)}:{frame.f_lineno}"
+            vars(leaf)[_WARNING] = warning = (
+                f"the {integers.dtype} numbers at {place} reach {largest}, near the limit where numpy "
+                "overflows in silence; compute them as Python's integers, in an array with dtype=object"
+            )
+            warnings.warn(warning, RuntimeWarning, stacklevel=level)
+            return
+
+
+def warning_of(leaf: Any) -> str | None:
+    return vars(leaf).get(_WARNING)
+
+
+def _machine_integers(value: object) -> Iterator[Any]:
+    if isinstance(value, np.ndarray | np.integer) and value.dtype.kind in "iu":
+        yield np.asarray(value)
+    elif isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object):
+        for part in value.flat if isinstance(value, np.ndarray) else value:
+            yield from _machine_integers(part)
 
 
 def stand_ins(exact: Entries) -> NDArray[np.float64]:
@@ -48,9 +96,9 @@ def stand_ins(exact: Entries) -> NDArray[np.float64]:
 
 
 def _stand_in(number: Any) -> float:
-    """A double that is near the number, has its sign, and cannot be mistaken for another number.
+    """A double that is near the number, has its sign and, below 2^52, cannot be mistaken for another number.
 
-    cvxpy drops a term that is zero as a double, and in places builds a constant from another's doubles.
+    cvxpy drops a term that is zero as a double, and a user may build a constant from another's `.value`.
     """
     if isinstance(number, Decimal) and number.is_finite():
         number = to_fraction(number, "constant")
@@ -72,7 +120,7 @@ def _stand_in(number: Any) -> float:
 
 
 def _unrecoverable(double: float, upwards: bool) -> float:
-    while recover(double) is not None:
+    while abs(double) < _ALL_WHOLE and recover(double) is not None:
         double = math.nextafter(double, math.inf if upwards else -math.inf)
     return double
 

@@ -8,7 +8,8 @@ from scipy.sparse import issparse
 
 from . import linear_atoms, piecewise_atoms
 from .affine import ZERO, Entries, Unreadable, shaped, spread
-from .constants import read_numbers
+from .constants import read_numbers, warning_of
+from .cvar import is_cvar
 from .unknowns import EVERYTHING, Interval, Unknown, Unknowns
 
 MAX_ENTRIES = 5_000_000
@@ -31,6 +32,7 @@ class Walk:
         self.unknowns = Unknowns()
         self.variables: dict[int, tuple[cp.Variable, Entries]] = {}
         """By cvxpy's id, in order of appearance."""
+        self.warnings: dict[str, None] = {}
         self._known: dict[int, Entries] = {}
 
     def read(self, root: Any) -> Entries:
@@ -49,12 +51,12 @@ class Walk:
     def read_limit(self, expression: Any) -> Entries:
         """A bound, or a side of an inequality: there alone a constant may be infinite."""
         if isinstance(expression, cp.Constant | cp.Parameter):
-            return _leaf_numbers(expression, infinite=True)
+            return self._constant(expression, infinite=True)
         return self.read(expression)
 
     def _entries(self, node: Any) -> Entries:
         if isinstance(node, cp.Constant | cp.Parameter):
-            return _leaf_numbers(node)
+            return self._constant(node)
         _check_size(node)
         if isinstance(node, cp.Variable):
             if node.id not in self.variables:
@@ -64,6 +66,10 @@ class Walk:
         arguments = [self._known[id(operand)] for operand in _operands(node)]
         if (side := _sparse_side(node)) is not None:
             result: Any = linear_atoms.sparse_product(node.args[side].value, arguments[0], on_left=side == 0)
+        elif is_cvar(node):
+            result = piecewise_atoms.cvar(
+                piecewise_atoms.Maxima(self.unknowns, "sum_largest"), node, arguments
+            )
         elif kind in linear_atoms.RULES:
             result = linear_atoms.RULES[kind](node, arguments)
         else:
@@ -72,7 +78,16 @@ class Walk:
             return shaped(result, node.shape)
         return np.asarray(result, dtype=object).reshape(node.shape)
 
+    def _constant(self, leaf: Any, infinite: bool = False) -> Entries:
+        self._note_warning(leaf)
+        return _leaf_numbers(leaf, infinite)
+
+    def _note_warning(self, leaf: Any) -> None:
+        if warning := warning_of(leaf):
+            self.warnings[warning] = None
+
     def _variable(self, variable: Any) -> Entries:
+        self._note_warning(variable)
         attributes, shape = variable.attributes, variable.shape
         for attribute in _REFUSED_ATTRIBUTES:
             if attributes[attribute] is not False and np.size(attributes[attribute]):
@@ -124,6 +139,8 @@ def _operands(node: Any) -> list[Any]:
     kind = type(node).__name__
     if kind in linear_atoms.RULES or kind in piecewise_atoms.RULES:
         if type(node).__module__.startswith("cvxpy."):
+            if is_cvar(node):
+                return node.args[0].args
             side = _sparse_side(node)
             return node.args if side is None else [node.args[1 - side]]
     elif isinstance(node, cp.Variable | cp.Constant | cp.Parameter):

@@ -1,4 +1,4 @@
-"""What replaces cvxpy's three ways in for numbers, inside `rounding.exact_constants`."""
+"""What replaces cvxpy's ways in for numbers, inside `rounding.exact_constants`."""
 
 import sys
 from numbers import Number, Rational
@@ -6,21 +6,24 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.affine.binary_operators import MulExpression
 from cvxpy.expressions.leaf import Leaf
 from scipy.sparse import issparse
 
 from ..numbers import WHOLE_NUMBER_SIZE
 from ..rounding import Patch, note_conversion
 from .affine import Entries, shaped
-from .constants import keep, kept_entries, stand_ins
+from .constants import keep, kept_entries, stand_ins, warn_of_overflow
 
 
 def patches() -> list[Patch]:
     initialise, validate_value = cp.Constant.__init__, Leaf._validate_value
     validate_bounds = Leaf._ensure_valid_bounds
+    broadcast_batches = MulExpression._broadcast_batch_dims
     value_property = vars(Leaf)["value"]
 
     def initialise_exactly(leaf: Any, value: Any, *arguments: Any, **options: Any) -> None:
+        warn_of_overflow(leaf, value)
         exact = _exact_entries(value)
         if exact is None:
             return initialise(leaf, value, *arguments, **options)
@@ -29,6 +32,7 @@ def patches() -> list[Patch]:
         keep(leaf, "value", leaf.value, exact)
 
     def validate_exact_value(leaf: Any, value: Any, *arguments: Any, **options: Any) -> Any:
+        warn_of_overflow(leaf, value)
         exact = _exact_entries(value)
         if exact is None:
             return validate_value(leaf, value, *arguments, **options)
@@ -40,6 +44,7 @@ def patches() -> list[Patch]:
     def validate_exact_bounds(leaf: Any, bounds: Any) -> Any:
         if not isinstance(bounds, list | tuple | np.ndarray) or len(bounds) != 2:
             return validate_bounds(leaf, bounds)
+        warn_of_overflow(leaf, bounds)
         exacts = [_exact_entries(bound) for bound in bounds]
         doubles = [b if exact is None else stand_ins(exact) for b, exact in zip(bounds, exacts, strict=True)]
         stored = validate_bounds(leaf, doubles)
@@ -47,6 +52,13 @@ def patches() -> list[Patch]:
             if exact is not None:
                 keep(leaf, role, bound, exact)
         return stored
+
+    def broadcast_without_folding(*factors: Any) -> Any:
+        """Against a batch of matrices cvxpy folds a vector into doubles, unless it has a parameter."""
+        factors = tuple(map(cp.Expression.cast_to_const, factors))
+        if max(factor.ndim for factor in factors) > 2:
+            factors = tuple(f + cp.Parameter(value=0) if f.ndim == 1 else f for f in factors)
+        return broadcast_batches(*factors)
 
     def watched_value(parameter: Any) -> Any:
         """`parameter.value` hands a claim the doubles, which is a conversion like any other."""
@@ -64,6 +76,7 @@ def patches() -> list[Patch]:
         (cp.Constant, "__init__", initialise_exactly),
         (Leaf, "_validate_value", validate_exact_value),
         (Leaf, "_ensure_valid_bounds", validate_exact_bounds),
+        (MulExpression, "_broadcast_batch_dims", staticmethod(broadcast_without_folding)),
     ]
 
 

@@ -54,6 +54,11 @@ def _matmul(atom: Any, arguments: list[Entries]) -> Any:
     left, right = arguments
     if left.ndim == 0 or right.ndim == 0:
         return _multiply(atom, arguments)
+    if left.ndim != right.ndim and max(left.ndim, right.ndim) > 2:
+        raise Unreadable(
+            "a product of a vector and a batch of matrices, which this version of cvxpy builds wrongly",
+            "upgrade cvxpy, or reshape the vector into a matrix",
+        )
     left = left[None, :] if left.ndim == 1 else left
     right = right[:, None] if right.ndim == 1 else right
     if left.ndim == right.ndim == 2:

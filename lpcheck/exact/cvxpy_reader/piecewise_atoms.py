@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from .affine import ONE, ZERO, Entries, Entry, Unreadable, combine, fibres, is_constant, shaped, spread, total
 from .constants import read_number
+from .cvar import tail_size
 from .unknowns import EVERYTHING, Unknown, Unknowns
 
 
@@ -77,6 +78,11 @@ def _elementwise(reduce: Callable[[Maxima, list[Entry]], Entry]) -> Rule:
 def _sum_largest_rule(maxima: Maxima, atom: Any, arguments: list[Entries]) -> Any:
     count = read_number(atom.k)
     return [maxima.sum_largest(fibre, count) for fibre in fibres(arguments[0], getattr(atom, "axis", None))]
+
+
+def cvar(maxima: Maxima, atom: Any, arguments: list[Entries]) -> Any:
+    count = tail_size(atom)
+    return [maxima.sum_largest(arguments[0].tolist(), count) * (ONE / count)]
 
 
 def _cummax(maxima: Maxima, atom: Any, arguments: list[Entries]) -> Any:

@@ -93,6 +93,7 @@ class _Builder:
         with _at("the objective"):
             objective = self._walk.read(problem.objective.args[0]).item()
         constraints = self._read_constraints(problem.constraints)
+        self._program.warnings += self._walk.warnings
         self._add_variables()
         with _at("the objective"):
             terms, offset = parts(objective)
