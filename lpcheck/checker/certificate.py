@@ -1,12 +1,12 @@
 """Handing a certificate to the checker for its kind."""
 
-from . import comparison, loss, lp, population
+from . import comparison, loss, lp, population, tree
 from .errors import Unreadable
 from .fields import choice
 
 FORMAT = 1
 
-_CHECKERS = {"lp": lp.check, "loss": loss.check, "population": population.check}
+_CHECKERS = {"lp": lp.check, "loss": loss.check, "population": population.check, "tree": tree.check}
 
 
 def check(certificate: object) -> str:

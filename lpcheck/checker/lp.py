@@ -41,7 +41,7 @@ class Problem:
 def check(certificate: dict[str, Any]) -> str:
     status = choice(certificate.get("status"), "status", ("optimal", "infeasible", "unbounded"))
     problem = read_problem(certificate.get("problem"))
-    size = f"{_count(problem.column_bounds, 'variable')} and {_count(problem.rows, 'constraint')}"
+    size = f"{count(problem.column_bounds, 'variable')} and {count(problem.rows, 'constraint')}"
     if status == "optimal":
         value = _check_optimal(problem, certificate)
         return f"the {problem.sense}imum of the linear program with {size} is exactly {brief(value)}"
@@ -56,12 +56,12 @@ def check(certificate: dict[str, Any]) -> str:
 def _check_optimal(problem: Problem, certificate: dict[str, Any]) -> Fraction:
     record(certificate, "the certificate", (*_COMMON_FIELDS, "value", "primal", "dual"))
     value = rational(certificate["value"], "value")
-    point = _vector(certificate["primal"], "primal", problem.column_bounds)
-    _check_within(problem, point, as_ray=False)
-    attained = problem.constant + _dot(problem.objective, point)
+    point = read_vector(certificate["primal"], "primal", problem.column_bounds)
+    check_within(problem, point, as_ray=False)
+    attained = problem.constant + dot(problem.objective, point)
     require(attained == value, f"the point's objective is {brief(attained)}, not {brief(value)}")
-    dual = _vector(certificate["dual"], "dual", problem.rows)
-    bound = problem.constant + _implied_bound(problem, problem.objective, dual, problem.sense)
+    dual = read_vector(certificate["dual"], "dual", problem.rows)
+    bound = problem.constant + implied_bound(problem, problem.objective, dual, problem.sense)
     require(bound == value, f"the multipliers prove the bound {brief(bound)}, not {brief(value)}")
     return value
 
@@ -76,21 +76,21 @@ def _check_infeasible(problem: Problem, certificate: dict[str, Any]) -> None:
             require(crossed, f"the lower bound of {name!r} is not above its upper bound")
             return
     record(certificate, "the certificate", (*_COMMON_FIELDS, "dual"))
-    bound = _implied_bound(problem, ({}, 1), _vector(certificate["dual"], "dual", problem.rows), "min")
+    bound = implied_bound(problem, ({}, 1), read_vector(certificate["dual"], "dual", problem.rows), "min")
     require(bound > 0, f"the multipliers add up to 0 >= {brief(bound)}, which is no contradiction")
 
 
 def _check_unbounded(problem: Problem, certificate: dict[str, Any]) -> None:
     record(certificate, "the certificate", (*_COMMON_FIELDS, "primal", "ray"))
-    point = _vector(certificate["primal"], "primal", problem.column_bounds)
-    ray = _vector(certificate["ray"], "ray", problem.column_bounds)
-    _check_within(problem, point, as_ray=False)
-    _check_within(problem, ray, as_ray=True)
-    slope = _dot(problem.objective, ray)
+    point = read_vector(certificate["primal"], "primal", problem.column_bounds)
+    ray = read_vector(certificate["ray"], "ray", problem.column_bounds)
+    check_within(problem, point, as_ray=False)
+    check_within(problem, ray, as_ray=True)
+    slope = dot(problem.objective, ray)
     require(slope < 0 if problem.sense == "min" else slope > 0, "the ray does not improve the objective")
 
 
-def _check_within(problem: Problem, vector: Vector, as_ray: bool) -> None:
+def check_within(problem: Problem, vector: Vector, as_ray: bool) -> None:
     """A point keeps every bound. A ray keeps every bound with its right-hand side put to zero."""
     numerators, denominator = vector
 
@@ -110,15 +110,15 @@ def _check_within(problem: Problem, vector: Vector, as_ray: bool) -> None:
         check_one("constraint", name, activity, scale * denominator, problem.row_bounds[name])
 
 
-def _implied_bound(problem: Problem, objective: Vector, dual: Vector, sense: str) -> Fraction:
+def implied_bound(problem: Problem, objective: Vector, dual: Vector, sense: str) -> Fraction:
     """What objective . x is at least (`min`) or at most (`max`) at every feasible x.
 
     objective . x = sum of dual * row + sum of reduced cost * variable, whatever the multipliers are.
     Each term is then bounded by the end of its interval that the sign of its multiplier selects.
     """
     reduced = _reduced_costs(problem, objective, dual)
-    from_rows = _dot(dual, _ends(dual, problem.row_bounds, sense))
-    return from_rows + _dot(reduced, _ends(reduced, problem.column_bounds, sense))
+    from_rows = dot(dual, _ends(dual, problem.row_bounds, sense))
+    return from_rows + dot(reduced, _ends(reduced, problem.column_bounds, sense))
 
 
 def _reduced_costs(problem: Problem, objective: Vector, dual: Vector) -> Vector:
@@ -149,7 +149,7 @@ def _ends(multipliers: Vector, bounds: dict[str, Interval], sense: str) -> Vecto
     return _common(ends)
 
 
-def _dot(left: Vector, right: Vector) -> Fraction:
+def dot(left: Vector, right: Vector) -> Fraction:
     total, denominator = _sum_of_products(left[0], right[0]), left[1] * right[1]
     afford(min(abs(total), denominator))
     return Fraction(total, denominator)
@@ -197,12 +197,12 @@ def read_problem(content: object) -> Problem:
     for name, row in mapping(fields["rows"], "rows").items():
         what = f"the constraint {name!r}"
         row_bounds[name] = _interval(record(row, what, ("coefficients", "lower", "upper")), what)
-        coefficients, scale = rows[name] = _vector(row["coefficients"], what, column_bounds)
+        coefficients, scale = rows[name] = read_vector(row["coefficients"], what, column_bounds)
         bits += scale.bit_length() * len(coefficients)
         if bits > MAX_VECTOR_BITS:
             raise Rejected(f"the rows in whole numbers are past the limit of {MAX_VECTOR_BITS >> 23} MiB")
     sense = choice(fields["sense"], "sense", ("min", "max"))
-    objective = _vector(fields["objective"], "objective", column_bounds)
+    objective = read_vector(fields["objective"], "objective", column_bounds)
     return Problem(
         sense, objective, rational(fields["constant"], "constant"), column_bounds, row_bounds, rows
     )
@@ -213,7 +213,7 @@ def _interval(fields: dict[str, Any], what: str) -> Interval:
     return None if lower is None else _number(lower, what), None if upper is None else _number(upper, what)
 
 
-def _vector(content: object, what: str, names: Collection[str]) -> Vector:
+def read_vector(content: object, what: str, names: Collection[str]) -> Vector:
     entries = mapping(content, what)
     for name in entries:
         if name not in names:
@@ -240,5 +240,5 @@ def _short_number(text: str) -> Ratio:
     return rational(text, "a number").as_integer_ratio()
 
 
-def _count(items: Collection[str], noun: str) -> str:
+def count(items: Collection[str], noun: str) -> str:
     return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"

@@ -1,11 +1,12 @@
-"""The problem as a certificate of kind `lp` records it."""
+"""The problem as a certificate of kind `lp` or `tree` records it."""
 
 from fractions import Fraction
 from typing import Any
 
 from lpcheck.checker import Rejected
 from lpcheck.checker.fields import brief, write_rational
-from lpcheck.checker.lp import Interval, Ratio, Vector, read_problem
+from lpcheck.checker.lp import Interval, Ratio, Vector
+from lpcheck.checker.tree import read_program
 
 from .errors import InputError
 from .model import LinearProgram
@@ -35,13 +36,18 @@ def problem_record(program: LinearProgram) -> dict[str, Any]:
     }
     if len(columns) < len(program.columns) or len(rows) < len(program.rows):
         raise InputError("two variables or two constraints share a name; give each its own")
+    # The checker of kind `lp` knows neither field, so it cannot pass a relaxation as the program itself.
+    discrete = {
+        "integers": [column.name for column in program.columns if column.integer],
+        "choices": {name: [program.rows[i].name for i in rows] for name, rows in program.choices.items()},
+    }
     return {
         "sense": program.sense,
         "objective": write_all(program.objective),
         "constant": write(program.constant),
         "columns": columns,
         "rows": rows,
-    }
+    } | {key: content for key, content in discrete.items() if content}
 
 
 def records_program(certificate: Certificate, program: LinearProgram) -> None:
@@ -49,9 +55,10 @@ def records_program(certificate: Certificate, program: LinearProgram) -> None:
 
     The order of rows and columns does not matter, nor how a number is spelt. Names do.
     """
-    if certificate.get("kind") != "lp":
-        raise Rejected("it records no linear program to compare with the file: its kind is not `lp`")
-    recorded, given = read_problem(certificate.get("problem")), read_problem(problem_record(program))
+    if certificate.get("kind") not in ("lp", "tree"):
+        raise Rejected("it records no linear program to compare with the file: it is of another kind")
+    ours, theirs = read_program(certificate.get("problem")), read_program(problem_record(program))
+    recorded, given = ours.linear, theirs.linear
     if recorded.sense != given.sense:
         raise _difference("the sense", recorded.sense, given.sense)
     _same_intervals("variable", recorded.column_bounds, given.column_bounds)
@@ -62,6 +69,11 @@ def records_program(certificate: Certificate, program: LinearProgram) -> None:
     _same_coefficients("the objective", recorded.objective, given.objective)
     for name, row in given.rows.items():
         _same_coefficients(f"the constraint {name!r}", recorded.rows[name], row)
+    for name in sorted(ours.integers ^ theirs.integers):
+        kinds = ("integer", "continuous") if name in ours.integers else ("continuous", "integer")
+        raise _difference(f"the variable {name!r}", *kinds)
+    if ours.choices != theirs.choices:
+        raise Rejected("the certificate and the file have different choices among constraints")
 
 
 def _same_intervals(kind: str, recorded: dict[str, Interval], given: dict[str, Interval]) -> None:

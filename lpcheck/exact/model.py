@@ -14,6 +14,7 @@ class Column:
     name: str
     lower: Fraction | None = None
     upper: Fraction | None = None
+    integer: bool = False
 
 
 @dataclass(slots=True)
@@ -36,3 +37,10 @@ class LinearProgram:
     objective: dict[int, Fraction] = field(default_factory=dict)
     constant: Fraction = Fraction(0)
     warnings: list[str] = field(default_factory=list)
+    choices: dict[str, list[int]] = field(default_factory=dict)
+    """By name, the positions of rows of which at least one must be at its upper bound."""
+
+    @property
+    def needs_branching(self) -> bool:
+        """Whether the rows and bounds alone are only a relaxation of it."""
+        return bool(self.choices) or any(column.integer for column in self.columns)
