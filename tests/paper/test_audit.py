@@ -93,6 +93,9 @@ def test_the_totals_keep_statements_steps_and_additions_apart(findings):
     )
     shown = [list(map(int, re.findall(r"\d+", row))) for row in rows]
     assert shown == [[counts[index, status] for status in statuses] for index in range(3)]
+    trusts = [finding.trust for finding in findings.values() if finding.status == "proved"]
+    on_prose = f"Of the {len(trusts)} proofs, {trusts.count('cited')} rest on prose"
+    assert on_prose in (ROOT / "docs" / "findings.md").read_text()
 
 
 def test_the_readme_and_the_findings_page_show_the_real_audit(findings):
