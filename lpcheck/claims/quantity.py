@@ -15,6 +15,7 @@ from typing import Any
 
 from lpcheck.checker import reals
 from lpcheck.exact.numbers import approximate, recover, to_fraction
+from lpcheck.exact.parametric import Symbolic
 
 from .printing import Tree, as_latex, as_text
 
@@ -52,11 +53,10 @@ def _comparison(relation: str) -> Callable[["Quantity", Any], "Condition"]:
     return lambda self, other: Condition((relation, self.tree, tree_of(other)))
 
 
-class Quantity:
+class Quantity(Symbolic):
     """An optimum, an irrational number or a symbol. It has no float value, so it cannot be rounded unseen."""
 
     __slots__ = ("tree",)
-    __array_ufunc__ = None  # numpy numbers then leave their operators to this class
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, tree: Tree) -> None:
@@ -75,6 +75,16 @@ class Quantity:
 
     def __abs__(self) -> "Quantity":
         return Quantity(("max", self.tree, (-self).tree))
+
+    def maximum(self, other: Any) -> "Quantity":
+        return Quantity(("max", self.tree, tree_of(other)))
+
+    def minimum(self, other: Any) -> "Quantity":
+        return Quantity(("min", self.tree, tree_of(other)))
+
+    def rational(self) -> Fraction | None:
+        value = None if is_symbolic(self.tree) else self.value
+        return value if isinstance(value, Fraction) else None
 
     def __bool__(self) -> bool:
         return bool(self != 0)

@@ -4,6 +4,6 @@ import cvxpy  # noqa: F401  (first: inside `exact_constants`, importing it impor
 
 from ..rounding import Inexact
 from .constants import constant
-from .problem import read_problem
+from .problem import HasSymbols, read_problem, read_symbolic
 
-__all__ = ["Inexact", "constant", "read_problem"]
+__all__ = ["HasSymbols", "Inexact", "constant", "read_problem", "read_symbolic"]

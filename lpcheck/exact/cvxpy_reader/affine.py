@@ -1,4 +1,4 @@
-"""Affine functions with rational coefficients. An expression is read as an object array of them."""
+"""Affine functions with exact coefficients. An expression is read as an object array of them."""
 
 import math
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 ZERO, ONE = mpq(0), mpq(1)
 
 Entry: TypeAlias = Any
-"""An `mpq` or an `Affine`."""
+"""An `mpq`, a `Formula` or an `Affine`."""
 Entries: TypeAlias = NDArray[np.object_]
 
 

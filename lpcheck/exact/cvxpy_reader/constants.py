@@ -18,7 +18,9 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from ..numbers import recover, to_fraction
+from ..parametric import Symbolic
 from .affine import ONE, ZERO, Entries, Entry, Unreadable, shaped
+from .formulas import inside
 
 _KEPT = "_lpcheck_exact"
 _WARNING = "_lpcheck_warning"
@@ -47,18 +49,31 @@ class _ExactConstant(cp.Constant):
         return [cp.Parameter()] if frame and frame.f_code.co_name == "_broadcast_batch_dims" else []
 
 
-def constant(value: object) -> cp.Constant:
+def constant(value: object) -> cp.Expression:
     """A cvxpy constant that lpcheck reads exactly.
 
-    `value` is an int, Fraction, Decimal, sympy Rational or text such as "1/3", or an array or nested lists
-    of them. Nested lists are rows, as in numpy.
+    `value` is an int, Fraction, Decimal, sympy Rational or text such as "1/3", a claim's symbol or irrational
+    number, or an array or nested lists of them. Nested lists are rows, as in numpy.
     """
     given = np.asarray(value, dtype=object)
-    exact = shaped([to_fraction(_plain(entry), "constant") for entry in given.flat], given.shape)
+    entries = [e if isinstance(e, Symbolic) else to_fraction(_plain(e), "constant") for e in given.flat]
+    exact = shaped(entries, given.shape)
+    if has_symbols(exact):
+        return hold_symbols(cp.Parameter(exact.shape), exact)
     leaf = _ExactConstant(stand_ins(exact))
     keep(leaf, "value", leaf.value, exact)
     warn_of_overflow(leaf, value)
     return leaf
+
+
+def has_symbols(exact: Entries) -> bool:
+    return any(issubclass(kind, Symbolic) for kind in set(map(type, exact.flat)))
+
+
+def hold_symbols(parameter: cp.Parameter, exact: Entries) -> cp.Parameter:
+    """To cvxpy it is a parameter without a value, of which nothing can be folded, dropped or compared."""
+    keep(parameter, "value", None, exact)
+    return parameter
 
 
 def warn_of_overflow(leaf: Any, value: object) -> None:
@@ -130,6 +145,11 @@ def keep(leaf: Any, role: str, stored: Any, exact: Entries) -> None:
     vars(leaf)[_KEPT] = vars(leaf).get(_KEPT, {}) | {role: _Kept(stored, np.array(stored), exact)}
 
 
+def forget(leaf: Any, role: str) -> None:
+    if _KEPT in vars(leaf):
+        vars(leaf)[_KEPT] = {other: kept for other, kept in vars(leaf)[_KEPT].items() if other != role}
+
+
 def kept_entries(leaf: Any, role: str, stored: Any) -> Entries | None:
     kept = vars(leaf).get(_KEPT, {}).get(role)
     return kept.exact if kept and kept.stored is stored and (kept.snapshot == stored).all() else None
@@ -150,6 +170,8 @@ def read_array(array: NDArray[Any], infinite: bool = False) -> Entries:
 
 def read_number(number: Any, infinite: bool = False) -> Entry:
     if type(number) is not float:
+        if isinstance(number, Symbolic):
+            return inside(number)
         number = _plain(number)
         if isinstance(number, Rational | Decimal):
             exact = to_fraction(number, "constant")

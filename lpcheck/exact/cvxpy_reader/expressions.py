@@ -7,14 +7,17 @@ import numpy as np
 from scipy.sparse import issparse
 
 from . import linear_atoms, piecewise_atoms
-from .affine import ZERO, Entries, Unreadable, shaped, spread
-from .constants import read_numbers, warning_of
+from .affine import ONE, ZERO, Entries, Unreadable, shaped, spread
+from .constants import kept_entries, read_numbers, warning_of
 from .cvar import is_cvar
-from .unknowns import EVERYTHING, Interval, Unknown, Unknowns
+from .formulas import greatest, least
+from .scope import Scope
+from .unknowns import EVERYTHING, Interval, Unknown
 
 MAX_ENTRIES = 5_000_000
 
 _REFUSED_ATTRIBUTES = ("integer", "boolean", "complex", "imag", "hermitian", "PSD", "NSD")
+_SIGNS = {"nonneg": ONE, "pos": ONE, "nonpos": -ONE, "neg": -ONE}
 _FAMILIAR_NAMES = {
     "quad_over_lin": "quad_over_lin (or sum_squares)",
     "Pnorm": "pnorm (or norm 2)",
@@ -28,8 +31,9 @@ _FAMILIAR_NAMES = {
 class Walk:
     """Reads the expressions of one problem. What they share is read once."""
 
-    def __init__(self) -> None:
-        self.unknowns = Unknowns()
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.unknowns = self.scope.unknowns
         self.variables: dict[int, tuple[cp.Variable, Entries]] = {}
         """By cvxpy's id, in order of appearance."""
         self.warnings: dict[str, None] = {}
@@ -67,20 +71,33 @@ class Walk:
         if (side := _sparse_side(node)) is not None:
             result: Any = linear_atoms.sparse_product(node.args[side].value, arguments[0], on_left=side == 0)
         elif is_cvar(node):
-            result = piecewise_atoms.cvar(
-                piecewise_atoms.Maxima(self.unknowns, "sum_largest"), node, arguments
-            )
+            result = piecewise_atoms.cvar(piecewise_atoms.Maxima(self.scope, "sum_largest"), node, arguments)
         elif kind in linear_atoms.RULES:
-            result = linear_atoms.RULES[kind](node, arguments)
+            result = linear_atoms.RULES[kind](self.scope, node, arguments)
         else:
-            result = piecewise_atoms.RULES[kind](piecewise_atoms.Maxima(self.unknowns, kind), node, arguments)
+            result = piecewise_atoms.RULES[kind](piecewise_atoms.Maxima(self.scope, kind), node, arguments)
         if isinstance(result, list):
             return shaped(result, node.shape)
         return np.asarray(result, dtype=object).reshape(node.shape)
 
     def _constant(self, leaf: Any, infinite: bool = False) -> Entries:
         self._note_warning(leaf)
-        return _leaf_numbers(leaf, infinite)
+        numbers = _leaf_numbers(leaf, infinite)
+        if isinstance(leaf, cp.Parameter) and leaf.value is None:
+            self._admit_symbols(leaf, numbers)
+        return numbers
+
+    def _admit_symbols(self, parameter: Any, numbers: Entries) -> None:
+        """cvxpy has had no value to hold against the parameter's attributes, so they become conditions."""
+        self.scope.admit(numbers.flat)
+        conditions = self.scope.conditions
+        for attribute, setting in parameter.attributes.items():
+            if setting is False or setting is None:
+                continue
+            if attribute not in _SIGNS:
+                raise Unreadable(f"a symbolic parameter that is declared {attribute}", f"drop {attribute}=")
+            if not all(conditions.nonnegative(_SIGNS[attribute] * number) for number in numbers.flat):
+                raise Unreadable(f"a parameter that is declared {attribute} but is not", f"drop {attribute}=")
 
     def _note_warning(self, leaf: Any) -> None:
         if warning := warning_of(leaf):
@@ -105,7 +122,7 @@ class Walk:
         for index in free:
             twin = (*index[:-2], index[-1], index[-2]) if attributes["symmetric"] else index
             lows, highs = zip(by_index[index], by_index[twin], strict=True)
-            entries[index] = entries[twin] = self.unknowns.add(Unknown((max(lows), min(highs))))
+            entries[index] = entries[twin] = self.unknowns.add(Unknown((greatest([*lows]), least([*highs]))))
         return entries
 
     def _intervals(self, variable: Any) -> list[Interval]:
@@ -125,7 +142,7 @@ class Walk:
         )
         if EVERYTHING[1] in lows or EVERYTHING[0] in highs:
             raise Unreadable("an infinite bound that nothing meets", "use a finite number")
-        return [(max(low, a), min(high, b)) for a, b in zip(lows, highs, strict=True)]
+        return [(greatest([low, a]), least([high, b])) for a, b in zip(lows, highs, strict=True)]
 
 
 def given_name(leaf: Any) -> str | None:
@@ -163,7 +180,7 @@ def _leaf_numbers(leaf: Any, infinite: bool = False) -> Entries:
     _check_size(leaf)
     is_sparse_parameter = isinstance(leaf, cp.Parameter) and leaf.sparse_idx is not None
     value = leaf.value_sparse if is_sparse_parameter else leaf.value
-    if value is None:
+    if value is None and kept_entries(leaf, "value", None) is None:
         name = f"the parameter {given_name(leaf) or ''}".strip()
         raise Unreadable(f"{name} without a value", "set its .value first")
     return read_numbers(leaf, "value", value, infinite).reshape(leaf.shape)

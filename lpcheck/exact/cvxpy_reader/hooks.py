@@ -10,10 +10,12 @@ from cvxpy.atoms.affine.binary_operators import MulExpression
 from cvxpy.expressions.leaf import Leaf
 from scipy.sparse import issparse
 
+from ..errors import InputError
 from ..numbers import WHOLE_NUMBER_SIZE
+from ..parametric import Symbolic
 from ..rounding import Patch, note_conversion
 from .affine import Entries, shaped
-from .constants import keep, kept_entries, stand_ins, warn_of_overflow
+from .constants import forget, has_symbols, hold_symbols, keep, kept_entries, stand_ins, warn_of_overflow
 
 
 def patches() -> list[Patch]:
@@ -28,15 +30,25 @@ def patches() -> list[Patch]:
         if exact is None:
             return initialise(leaf, value, *arguments, **options)
         exact = exact.T if isinstance(value, list) else exact  # cvxpy takes nested lists as columns
+        if has_symbols(exact):
+            leaf.__class__ = cp.Parameter
+            cp.Parameter.__init__(hold_symbols(leaf, exact), exact.shape)
+            return None
         initialise(leaf, stand_ins(exact), *arguments, **options)
         keep(leaf, "value", leaf.value, exact)
 
     def validate_exact_value(leaf: Any, value: Any, *arguments: Any, **options: Any) -> Any:
         warn_of_overflow(leaf, value)
+        forget(leaf, "value")
         exact = _exact_entries(value)
         if exact is None:
             return validate_value(leaf, value, *arguments, **options)
         exact = exact.T if isinstance(value, list) else exact
+        if has_symbols(exact):
+            if exact.shape != leaf.shape:
+                raise InputError(f"a value of shape {exact.shape} does not fit the shape {leaf.shape}")
+            hold_symbols(leaf, exact)
+            return None
         stored = validate_value(leaf, stand_ins(exact)[()], *arguments, **options)
         keep(leaf, "value", stored, exact)
         return stored
@@ -46,6 +58,8 @@ def patches() -> list[Patch]:
             return validate_bounds(leaf, bounds)
         warn_of_overflow(leaf, bounds)
         exacts = [_exact_entries(bound) for bound in bounds]
+        if any(exact is not None and has_symbols(exact) for exact in exacts):
+            return validate_bounds(leaf, list(map(_bound_as_expression, bounds)))
         doubles = [b if exact is None else stand_ins(exact) for b, exact in zip(bounds, exacts, strict=True)]
         stored = validate_bounds(leaf, doubles)
         for role, bound, exact in zip(("lower", "upper"), stored, exacts, strict=True):
@@ -66,6 +80,8 @@ def patches() -> list[Patch]:
         exact = kept_entries(parameter, "value", stored)
         caller = str(sys._getframe(1).f_globals.get("__name__"))
         if exact is not None and not caller.startswith(("cvxpy.", f"{__package__}.")):
+            if stored is None:
+                return exact[()]
             for entry, double in zip(exact.flat, np.ravel(stored).tolist(), strict=True):
                 if isinstance(entry, Rational):
                     note_conversion(entry, double)
@@ -78,6 +94,13 @@ def patches() -> list[Patch]:
         (Leaf, "_ensure_valid_bounds", validate_exact_bounds),
         (MulExpression, "_broadcast_batch_dims", staticmethod(broadcast_without_folding)),
     ]
+
+
+def _bound_as_expression(bound: Any) -> Any:
+    """cvxpy does not compare bounds that are expressions."""
+    if bound is None or isinstance(bound, cp.Expression):
+        return bound
+    return cp.Constant(np.asarray(bound, dtype=object))
 
 
 def _exact_entries(value: Any) -> Entries | None:
@@ -101,4 +124,4 @@ def _exact_entries(value: Any) -> Entries | None:
 def _is_real(entry: Any) -> bool:
     if isinstance(entry, complex):
         return False
-    return isinstance(entry, Number) or hasattr(entry, "__float__")
+    return isinstance(entry, Number | Symbolic) or hasattr(entry, "__float__")

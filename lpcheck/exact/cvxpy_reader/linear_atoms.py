@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 
 from .affine import ONE, ZERO, Entries, Entry, Unreadable, combine, fibres, is_constant, shaped, spread, total
-from .constants import read_array, read_number
+from .constants import read_array, read_numbers
+from .formulas import Formula
+from .scope import Scope
 
 MAX_POWER = 10_000
 
-Rule = Callable[[Any, list[Entries]], Any]
+Rule = Callable[[Scope, Any, list[Entries]], Any]
 """From an atom and its arguments to its entries, row by row, as a list or an array of any shape."""
 
 Line = list[tuple[int, Entry]]
 """The positions and values of what is not zero in a row or a column."""
 
 
-def _rearrange(atom: Any, arguments: list[Entries]) -> Any:
+def _rearrange(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     """An atom that only moves entries shows where each goes when it is given their serial numbers."""
     pool, serials = [ZERO], []
     for argument in arguments:
@@ -28,32 +30,33 @@ def _rearrange(atom: Any, arguments: list[Entries]) -> Any:
     return [pool[serial] for serial in np.asarray(atom.numeric(serials), dtype=int).ravel().tolist()]
 
 
-def _select(atom: Any, arguments: list[Entries]) -> Any:
+def _select(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     """Indexing the entries themselves keeps a loop over `x[i]` linear in the length of x."""
     return atom.numeric(arguments)
 
 
-def _add(atom: Any, arguments: list[Entries]) -> Any:
+def _add(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     return [total(terms) for terms in zip(*(spread(a, atom.shape) for a in arguments), strict=True)]
 
 
-def _multiply(atom: Any, arguments: list[Entries]) -> Any:
+def _multiply(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     return [a * b for a, b in zip(*(spread(a, atom.shape) for a in arguments), strict=True)]
 
 
-def _divide(atom: Any, arguments: list[Entries]) -> Any:
+def _divide(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     dividends, divisors = (spread(argument, atom.shape) for argument in arguments)
     if not is_constant(divisors):
         raise Unreadable("a division by a variable", "it is not linear, so divide by constants only")
-    if not all(divisors):
+    if not all(map(scope.conditions.nonzero, divisors)):
         raise Unreadable("a division by zero", "give the divisor another value")
-    return [a * (ONE / b) for a, b in zip(dividends, divisors, strict=True)]
+    inverses = {id(divisor): ONE / divisor for divisor in divisors}
+    return [a * inverses[id(b)] for a, b in zip(dividends, divisors, strict=True)]
 
 
-def _matmul(atom: Any, arguments: list[Entries]) -> Any:
+def _matmul(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     left, right = arguments
     if left.ndim == 0 or right.ndim == 0:
-        return _multiply(atom, arguments)
+        return _multiply(scope, atom, arguments)
     if left.ndim != right.ndim and max(left.ndim, right.ndim) > 2:
         raise Unreadable(
             "a product of a vector and a batch of matrices, which this version of cvxpy builds wrongly",
@@ -95,7 +98,7 @@ def sparse_product(matrix: Any, other: Entries, on_left: bool) -> Entries:
     return _lines_times(rows, other) if on_left else _lines_times(rows, other.T).T
 
 
-def _convolve(atom: Any, arguments: list[Entries]) -> Any:
+def _convolve(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     first, second = (argument.ravel().tolist() for argument in arguments)
     return [
         combine((first[i], second[k - i]) for i in range(max(0, k - len(second) + 1), min(k + 1, len(first))))
@@ -103,10 +106,12 @@ def _convolve(atom: Any, arguments: list[Entries]) -> Any:
     ]
 
 
-def _power(atom: Any, arguments: list[Entries]) -> Any:
+def _power(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     """Linear only for the exponents 0 and 1, but exact for any whole power of a constant."""
     bases = arguments[0].ravel().tolist()
-    exponent = read_number(atom.p.value)
+    exponent = read_numbers(atom.p, "value", atom.p.value).item()
+    if type(exponent) is Formula:
+        raise Unreadable(f"the atom power (exponent {exponent})", "take the power outside cvxpy")
     if exponent == 1:
         return bases
     if exponent == 0:
@@ -114,13 +119,16 @@ def _power(atom: Any, arguments: list[Entries]) -> Any:
     if not is_constant(bases):
         raise Unreadable(f"the atom power (exponent {exponent})", "it is not linear, so leave it out")
     # cvxpy gives odd and negative powers a domain, outside which a problem is infeasible.
-    in_domain = exponent % 2 == 0 < exponent or all(base > 0 or base == 0 < exponent for base in bases)
+    in_domain = exponent % 2 == 0 < exponent or all(
+        scope.conditions.nonnegative(base) and (exponent > 0 or scope.conditions.nonzero(base))
+        for base in bases
+    )
     if exponent.denominator != 1 or abs(exponent) > MAX_POWER or not in_domain:
         raise Unreadable(f"a constant to the power {exponent}", "pass its value as lc.constant(value)")
     return [base ** int(exponent) for base in bases]
 
 
-def _unchanged(atom: Any, arguments: list[Entries]) -> Any:
+def _unchanged(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     return arguments[0]
 
 
@@ -133,20 +141,22 @@ RULES: dict[str, Rule] = {
     "index": _select,
     "special_index": _select,
     "AddExpression": _add,
-    "NegExpression": lambda atom, arguments: -arguments[0],
+    "NegExpression": lambda scope, atom, arguments: -arguments[0],
     "multiply": _multiply,
     "DivExpression": _divide,
     "MulExpression": _matmul,
-    "Sum": lambda atom, arguments: [total(fibre) for fibre in fibres(arguments[0], atom.axis)],
-    "Prod": lambda atom, arguments: [
+    "Sum": lambda scope, atom, arguments: [total(fibre) for fibre in fibres(arguments[0], atom.axis)],
+    "Prod": lambda scope, atom, arguments: [
         math.prod(fibre, start=ONE) for fibre in fibres(arguments[0], atom.axis)
     ],
-    "cumsum": lambda atom, arguments: np.cumsum(np.atleast_1d(arguments[0]), axis=atom.axis),
-    "Trace": lambda atom, arguments: [total(fibre) for fibre in fibres(arguments[0].diagonal(0, -2, -1), -1)],
-    "kron": lambda atom, arguments: np.kron(*arguments),
+    "cumsum": lambda scope, atom, arguments: np.cumsum(np.atleast_1d(arguments[0]), axis=atom.axis),
+    "Trace": lambda scope, atom, arguments: [
+        total(fibre) for fibre in fibres(arguments[0].diagonal(0, -2, -1), -1)
+    ],
+    "kron": lambda scope, atom, arguments: np.kron(*arguments),
     "conv": _convolve,
     "convolve": _convolve,
-    "imag": lambda atom, arguments: [ZERO] * atom.size,
+    "imag": lambda scope, atom, arguments: [ZERO] * atom.size,
     **dict.fromkeys(["power", "Power", "PowerApprox"], _power),
 }
 """By the name of the atom's class."""

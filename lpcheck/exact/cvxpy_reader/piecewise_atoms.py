@@ -7,23 +7,40 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from .affine import ONE, ZERO, Entries, Entry, Unreadable, combine, fibres, is_constant, shaped, spread, total
+from .affine import (
+    ONE,
+    ZERO,
+    Affine,
+    Entries,
+    Entry,
+    Unreadable,
+    combine,
+    fibres,
+    is_constant,
+    parts,
+    shaped,
+    spread,
+    total,
+)
 from .constants import read_number
 from .cvar import tail_size
-from .unknowns import EVERYTHING, Unknown, Unknowns
+from .formulas import Formula, Number, formulas_in, greatest, least
+from .scope import Scope
+from .unknowns import EVERYTHING, Unknown
 
 
 class Maxima:
     """Makes the stand-ins of one atom."""
 
-    def __init__(self, unknowns: Unknowns, atom: str) -> None:
-        self._unknowns, self._atom = unknowns, atom
+    def __init__(self, scope: Scope, atom: str) -> None:
+        self._scope, self._atom = scope, atom
+        self._unknowns, self._conditions = scope.unknowns, scope.conditions
 
     def largest(self, entries: list[Entry]) -> Entry:
         if not entries:
             raise Unreadable(f"the atom {self._atom} of no entries", "it has no value, so leave it out")
         if len(entries) == 1 or is_constant(entries):
-            return max(entries)
+            return greatest(entries)
         lows, highs = zip(*map(self._unknowns.interval, entries), strict=True)
         return self._unknowns.add(Unknown((max(lows), max(highs)), self._atom, entries))
 
@@ -35,14 +52,35 @@ class Maxima:
             return abs(entry)
         low, high = self._unknowns.interval(entry)
         # An argument that bends keeps its convexity only if its sign is known, as in abs(pos(x)).
-        if (low >= 0 or high <= 0) and self._unknowns.has_stand_in(entry):
-            return entry if low >= 0 else -entry
+        if self._unknowns.has_stand_in(entry):
+            if low >= 0 or high <= 0:
+                return entry if low >= 0 else -entry
+            for candidate in entry, -entry:
+                if self._require_nonnegative(candidate):
+                    return candidate
         interval = (max(ZERO, low, -high), max(high, -low))
         return self._unknowns.add(Unknown(interval, self._atom, [entry, -entry]))
 
-    def sum_largest(self, entries: list[Entry], count: mpq) -> Entry:
+    def _require_nonnegative(self, entry: Entry) -> bool:
+        """Makes it a condition on the symbols that no term is negative, if signs alone can ensure that."""
+        terms, offset = parts(entry)
+        factors = [offset]
+        for j, coefficient in terms.items():
+            low, high = self._unknowns.interval(Affine({j: ONE}))
+            if low < 0 < high:
+                return False
+            factors.append(coefficient if low >= 0 else -coefficient)
+        if any(type(factor) is not Formula and factor < 0 for factor in factors):
+            return False
+        return all(map(self._conditions.nonnegative, factors))
+
+    def sum_largest(self, entries: list[Entry], count: Number) -> Entry:
         """The least, over all levels, of count * level + the sum of the excesses over the level."""
-        if count >= len(entries):
+        if type(count) is Formula:
+            self._scope.admit([count])
+            self._conditions.nonnegative(count)
+            self._conditions.nonnegative(-count + mpq(len(entries)))
+        elif count >= len(entries):
             return total(entries)
         if is_constant(entries):
             return _sum_largest(entries, count)
@@ -54,7 +92,10 @@ class Maxima:
         return self._unknowns.add(Unknown((low, high), self._atom, [floor]))
 
 
-def _sum_largest(numbers: list[mpq], count: mpq) -> mpq:
+def _sum_largest(numbers: list[Number], count: Number) -> Number:
+    if formulas_in([count, *numbers]):  # they cannot be sorted, but the best level is one of them
+        excesses = [total(greatest([number + -level, ZERO]) for number in numbers) for level in numbers]
+        return least([count * level + excess for level, excess in zip(numbers, excesses, strict=True)])
     ranked = enumerate(sorted(numbers, reverse=True))
     return total(min(ONE, count - rank) * number for rank, number in ranked if rank < count)
 
@@ -98,6 +139,8 @@ def _dotsort(maxima: Maxima, atom: Any, arguments: list[Entries]) -> Any:
     entries, weights = (argument.ravel().tolist() for argument in arguments)
     if not is_constant(weights):
         raise Unreadable("the atom dotsort with variable weights", "make the weights constants")
+    if formulas_in(weights):
+        raise Unreadable("the atom dotsort with symbolic weights", "write it as multiples of sum_largest")
     weights = sorted(weights + [ZERO] * (len(entries) - len(weights)))
     steps = [weight - below for weight, below in zip(weights, [ZERO, *weights], strict=False)]
     counts = range(len(entries), 0, -1)

@@ -12,13 +12,20 @@ from gmpy2 import mpq
 
 from ..errors import InputError
 from ..model import Column, LinearProgram, Row
+from ..parametric import ParametricColumn, ParametricProgram, ParametricRow
 from ..rounding import Inexact
 from .affine import ONE, ZERO, Entry, Unreadable, combine, parts, spread
 from .constants import Rounded
 from .expressions import Walk, given_name
+from .formulas import Formula, Number, outside
+from .scope import NotRational, Scope
 
 _MINUS_ONE = -ONE
 _RELATIONS = {"Inequality": "<=", "NonPos": "<=", "NonNeg": ">=", "Equality": "==", "Zero": "=="}
+
+
+class HasSymbols(Inexact):
+    """The problem has a symbolic or irrational constant, so only `read_symbolic` reads it."""
 
 
 @dataclass
@@ -42,11 +49,29 @@ def read_problem(problem: cp.Problem) -> LinearProgram:
 
 
 def read(problem: cp.Problem) -> Reading:
-    if not isinstance(problem, cp.Problem):
-        raise InputError(
-            f"a cvxpy {type(problem).__name__} is not a problem; pass cp.Problem(objective, constraints)"
-        )
-    return _Builder(problem).reading
+    return _Builder(problem, Scope()).reading
+
+
+def read_symbolic(problem: cp.Problem) -> ParametricProgram:
+    """The problem, where any constant may be a `Symbolic`. Its names are those of `read_problem`.
+
+    Symbols reach cvxpy through `constant`, or by themselves inside `exact_constants`.
+    """
+    scope = Scope(symbolic=True)
+    reading = _Builder(problem, scope).reading
+    program: Any = reading.program
+    return ParametricProgram(
+        program.sense,
+        [ParametricColumn(column.name, column.lower, column.upper) for column in program.columns],
+        [ParametricRow(row.name, row.coefficients, row.lower, row.upper) for row in program.rows],
+        program.objective,
+        program.constant,
+        signs=list(map(outside, scope.conditions.signs.values())),
+        divisors=list(map(outside, scope.conditions.divisors.values())),
+        strict=reading.strict,
+        auxiliary_rows=reading.auxiliary_rows,
+        warnings=program.warnings,
+    )
 
 
 @contextmanager
@@ -57,6 +82,8 @@ def _at(place: str) -> Iterator[None]:
         raise Inexact(
             f"{error.what} in {place} is not plainly a short decimal or a simple fraction; {error.fix}"
         ) from None
+    except NotRational as error:
+        raise HasSymbols(f"{error.what} in {place} is not a rational number; {error.fix}") from None
     except Unreadable as error:
         raise InputError(f"{place} has {error.what}; {error.fix}") from None
 
@@ -78,8 +105,12 @@ class _Names(set[str]):
 
 
 class _Builder:
-    def __init__(self, problem: Any) -> None:
-        self._walk = Walk()
+    def __init__(self, problem: Any, scope: Scope) -> None:
+        if not isinstance(problem, cp.Problem):
+            raise InputError(
+                f"a cvxpy {type(problem).__name__} is not a problem; pass cp.Problem(objective, constraints)"
+            )
+        self._walk = Walk(scope)
         self._fractions: dict[tuple[int, int], Fraction] = {}
         self._column_names, self._row_names = _Names(), _Names()
         self._position: dict[int, int] = {}
@@ -162,7 +193,7 @@ class _Builder:
             unknown = unknowns[j]
             if unknown.atom is None:
                 continue
-            if unknown.floors and relation != ("<=" if coefficient > 0 else ">="):
+            if unknown.floors and not self._holds_down(coefficient, relation):
                 raise Unreadable(
                     f"a non-convex use of the atom {unknown.atom}",
                     "no linear program says that, so solve one problem for each of its cases",
@@ -172,6 +203,12 @@ class _Builder:
                 columns.append(Column(self._column_names.claim(f"~{unknown.atom}")[0]))
                 self._pending.append(j)
         return {position[j]: self._fraction(coefficient) for j, coefficient in terms.items()}
+
+    def _holds_down(self, coefficient: Number, relation: str) -> bool:
+        nonnegative = self._walk.scope.conditions.nonnegative
+        return (relation == ">=" or nonnegative(coefficient)) and (
+            relation == "<=" or nonnegative(-coefficient)
+        )
 
     def _add_floors(self) -> None:
         for j in self._pending:  # grows meanwhile, where one maximum holds another
@@ -188,8 +225,10 @@ class _Builder:
     def _bound(self, end: Any) -> Fraction | None:
         return None if type(end) is float else self._fraction(end)
 
-    def _fraction(self, value: mpq) -> Fraction:
+    def _fraction(self, value: Number) -> Any:
         """Equal numbers share one object, which the certificate then spells once."""
+        if type(value) is Formula:
+            return outside(value)
         ratio = int(value.numerator), int(value.denominator)  # far quicker to hash than the rational
         fraction = self._fractions.get(ratio)
         if fraction is None:

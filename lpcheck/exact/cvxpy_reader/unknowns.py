@@ -7,9 +7,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from .affine import ONE, Affine, Entry, parts
+from .formulas import Formula
 
 Interval = tuple[Any, Any]
-"""Two rationals, of which either may be a float infinity."""
+"""Two numbers, of which either may be a float infinity."""
 
 EVERYTHING: Interval = (-math.inf, math.inf)
 
@@ -33,13 +34,16 @@ class Unknowns(list[Unknown]):
         return Affine({len(self) - 1: ONE})
 
     def interval(self, entry: Entry) -> Interval:
+        """Rationals or infinities between which the entry lies, whatever the symbols are."""
         terms, offset = parts(entry)
+        if type(offset) is Formula or Formula in map(type, terms.values()):
+            return EVERYTHING
         return self._end(terms, offset, upper=False), self._end(terms, offset, upper=True)
 
     def _end(self, terms: dict[int, mpq], offset: mpq, upper: bool) -> Any:
         for j, coefficient in terms.items():
             end = self[j].interval[(coefficient > 0) == upper]
-            if type(end) is float:
+            if type(end) in (float, Formula):
                 return EVERYTHING[upper]
             offset += coefficient * end
         return offset
