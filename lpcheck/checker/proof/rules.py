@@ -1,0 +1,356 @@
+"""A theorem, and the steps that prove it.
+
+Fix parameters that meet the hypotheses. A feasible program's variables stand for an optimal point, and its
+`optimum` for the objective there. If it is unbounded, they stand for any point whose objective is past that
+of each point that the proof exhibits. Each step adds a fact that is then true. A formula is proved by steps
+that lead from its denial to a contradiction.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .. import reals
+from ..errors import Rejected, TooSlow, require
+from ..fields import choice, mapping, record, sequence
+from .facts import Facts
+from .laws import LAWS
+from .programs import (
+    Obligations,
+    Program,
+    defined,
+    for_combination,
+    for_point,
+    for_program,
+    placed,
+    read_program,
+)
+from .syntax import name_of, parse, write
+from .terms import (
+    ONE,
+    RELATIONS,
+    TRUE,
+    ZERO,
+    Tree,
+    given,
+    has,
+    is_whole,
+    joined,
+    node,
+    substitute,
+    subtrees,
+    symbols,
+    within,
+)
+
+Solver = Callable[[Tree], bool]
+"""Confirms that a formula holds for all real values of its symbols."""
+
+STATEMENT = ("parameters", "hypotheses", "programs", "feasibility", "conclusions")
+
+
+@dataclass
+class Debts:
+    """What a proof rests on besides this checker."""
+
+    solver: Solver | None = None
+    solved: int = 0
+    cited: list[str] = field(default_factory=list)
+
+    @property
+    def trust(self) -> str:
+        return "cited" if self.cited else "solver" if self.solved else "checker"
+
+
+@dataclass
+class Context:
+    facts: Facts
+    parameters: set[str]
+    programs: dict[str, Program]
+    debts: Debts
+
+    def fork(self, *assumed: Tree) -> "Context":
+        other = replace(self, facts=self.facts.fork())
+        other.facts.assume(*assumed)
+        return other
+
+
+class Theorem(NamedTuple):
+    hypotheses: list[Tree]
+    conclusions: list[Tree]
+    blank: Context
+    """Before anything is assumed, for the obligations: that the hypotheses and the programs are defined."""
+    obligations: Obligations
+    start: Context
+    goal: Tree
+    """What must be evident after the proof's steps have been taken from `start`."""
+
+
+def read_theorem(fields: Mapping[str, Any], debts: Debts) -> Theorem:
+    facts = Facts()
+    for name, kind in mapping(fields["parameters"], "parameters").items():
+        facts.declare(name, choice(kind, "a parameter's kind", ("integer", "real")) == "integer")
+    parameters = set(facts.names)
+    programs = [read_program(content, parameters) for content in sequence(fields["programs"], "programs")]
+    for program in programs:
+        for name in (program.optimum, program.feasible, *program.variables):
+            facts.declare(name)
+        facts.names -= program.variables.keys()
+        facts.variables |= {name: len(spans) for name, spans in program.variables.items()}
+    spoken = parameters | {program.optimum for program in programs}
+    hypotheses, conclusions = (
+        [parse(text, spoken, {}, formula=True) for text in sequence(fields[key], key)]
+        for key in ("hypotheses", "conclusions")
+    )
+    require(bool(conclusions), "a theorem needs a conclusion")
+    blank, start = (Context(facts.fork(), parameters, {}, debts) for _ in range(2))
+    obligations = {
+        f"hypothesis {number + 1}": given(hypotheses[:number], defined(hypothesis, blank.facts, {}))
+        for number, hypothesis in enumerate(hypotheses)
+    }
+    for program in programs:
+        for label, formula in for_program(program, blank.facts).items():
+            obligations[f"{program.optimum}: {label}"] = given(hypotheses, formula)
+        start.programs[program.optimum] = program
+    feasible = [program.is_feasible for program in programs]
+    is_assumed = choice(fields["feasibility"], "feasibility", ("proved", "assumed")) == "assumed"
+    start.facts.assume(*hypotheses, *(feasible if is_assumed else ()))
+    goal = joined("and", [*feasible, *(defined(c, start.facts, {}) for c in conclusions), *conclusions])
+    return Theorem(hypotheses, conclusions, blank, obligations, start, goal)
+
+
+def check_theorem(content: object, debts: Debts) -> Theorem:
+    fields = record(content, "a theorem", (*STATEMENT, "defined", "proof"))
+    theorem = read_theorem(fields, debts)
+    discharge(theorem.blank, theorem.obligations, fields["defined"])
+    for step in sequence(fields["proof"], "a proof"):
+        take(theorem.start, step)
+    prove(theorem.start, theorem.goal, [], "the conclusion")
+    return theorem
+
+
+def prove(context: Context, formula: Tree, steps: object, label: str) -> None:
+    if not sequence(steps, "a proof") and (formula is TRUE or context.facts.truth(formula)):
+        return
+    inner = context.fork(("not", formula))
+    for step in sequence(steps, "a proof"):
+        take(inner, step)
+    require(inner.facts.closed, f"the steps do not prove {label}")
+
+
+def discharge(context: Context, obligations: Obligations, proofs: object) -> None:
+    """An obligation that is evident needs no steps."""
+    steps = record(proofs, "a step's proofs", (), obligations)
+    for label, formula in obligations.items():
+        try:
+            prove(context, formula, steps.get(label, []), "it")
+        except TooSlow:
+            raise
+        except Rejected as error:
+            raise Rejected(f"{label}: {error}") from None
+
+
+def take(context: Context, step: object) -> None:
+    """Text is a term whose sign is evident from its shape. Any other step names its rule by a key."""
+    if context.facts.closed:
+        return
+    if isinstance(step, str):
+        context.facts.observe(context.facts.term(step))
+        return
+    name = next((name for name in _RULES if name in mapping(step, "a step")), None)
+    if name is None:
+        raise Rejected(f"a step must have one of the keys {', '.join(_RULES)}")
+    rule, required, optional = _RULES[name]
+    context.facts.assume(rule(context, record(step, f"a step `{name}`", (name, *required), optional)))
+
+
+def _show(context: Context, step: dict[str, Any]) -> Tree:
+    formula = context.facts.formula(step["show"])
+    prove(context, formula, step["proof"], step["show"][:200])
+    return formula
+
+
+def _law(context: Context, step: dict[str, Any]) -> Tree:
+    law = parse(LAWS[choice(step["law"], "a law", LAWS)], "abcn", {}, formula=True)
+    values = {
+        name: context.facts.term(text) for name, text in record(step["of"], "a law", symbols(law)).items()
+    }
+    require(is_whole(values.get("n", ZERO), context.facts.integers), "this law needs an integer for n")
+    return substitute(law, values)
+
+
+def _compute(context: Context, step: dict[str, Any]) -> Tree:
+    """A relation between numbers, decided by intervals."""
+    relation = parse(step["compute"], (), {}, formula=True)
+    require(relation[0] in RELATIONS, "only a relation is computed")
+    difference = ("-", *relation[1:])
+    is_number = all(isinstance(t, Fraction) or t[0] in reals.OPERATIONS for t in subtrees(difference))
+    require(
+        is_number and reals.sign(difference) in RELATIONS[relation[0]], f"{step['compute'][:200]} is not so"
+    )
+    return relation
+
+
+def _let(context: Context, step: dict[str, Any]) -> Tree:
+    """A new symbol: a name for a term or, without one, an unknown for cited facts to speak of."""
+    value = context.facts.term(step["be"]) if "be" in step else None
+    symbol = context.facts.declare(step["let"], value is not None and is_whole(value, context.facts.integers))
+    return TRUE if value is None else ("==", symbol, value)
+
+
+def _put(context: Context, step: dict[str, Any]) -> Tree:
+    require(name_of(step["for"]) in context.facts.names, "only a symbol is replaced")
+    context.facts.replace(step["for"], context.facts.term(step["put"]))
+    return TRUE
+
+
+def _unfold(context: Context, step: dict[str, Any]) -> Tree:
+    """A sum is empty, or it is a shorter one plus its last term."""
+    total = context.facts.term(step["unfold"])
+    require(isinstance(total, tuple) and total[0] == "sum", "only a sum is unfolded")
+    _, index, low, high, body = total
+    require(is_whole(high, context.facts.integers), "a sum must end at an integer")
+    longer = ("+", ("sum", index, low, node("-", high, ONE), body), substitute(body, {index: high}))
+    return (
+        "and",
+        given([("<", high, low)], ("==", total, ZERO)),
+        given([(">=", high, low)], ("==", total, longer)),
+    )
+
+
+def for_induction(context: Context, step: Mapping[str, Any]) -> tuple[Context, Obligations, Tree]:
+    low, high = context.facts.term(step["from"]), context.facts.term(step["to"])
+    require(all(is_whole(end, context.facts.integers) for end in (low, high)), "induction runs over integers")
+    inner = context.fork()
+    index = inner.facts.declare(step["on"], whole=True)
+    formula = inner.facts.formula(step["induction"])
+    first, earlier, last = (substitute(formula, {index[1]: at}) for at in (low, ("-", index, ONE), high))
+    obligations = {
+        "base": given([("<=", low, high)], first),
+        "step": given([within(index, node("+", low, ONE), high), earlier], formula),
+    }
+    return inner, obligations, given([("<=", low, high)], last)
+
+
+def _row(context: Context, step: dict[str, Any]) -> Tree:
+    """One constraint, at the optimal point."""
+    program = _program(context, step["of"])
+    row = program.rows[choice(step["row"], "a row", program.rows)]
+    indices = [context.facts.term(text) for text in sequence(step.get("at", []), "a row's indices")]
+    values, inside = placed(row.spans, indices, context.facts)
+    return given([program.is_feasible, *inside], substitute(row.relation, values))
+
+
+def _objective(context: Context, step: dict[str, Any]) -> Tree:
+    program = _program(context, step["objective"])
+    return given([program.is_feasible], ("==", ("symbol", program.optimum), program.objective))
+
+
+def for_exhibit(context: Context, step: Mapping[str, Any]) -> tuple[Context, Obligations, Tree]:
+    """A point depends on the parameters alone, so a proof exhibits finitely many."""
+    program, inner = _program(context, step["of"]), context.fork()
+    values = {
+        name: parse(text, context.parameters.union(span[0] for span in program.variables[name]), {})
+        for name, text in record(step["point"], "a point", (), program.variables).items()
+    }
+    return inner, *for_point(program, values, inner.facts)
+
+
+def for_combine(context: Context, step: Mapping[str, Any]) -> tuple[Context, Obligations, Tree]:
+    program, goal = _program(context, step["of"]), context.facts.formula(step["shows"])
+    weights = {
+        name: context.facts.term(text, (span[0] for span in program.rows[name].spans))
+        for name, text in record(step["combine"], "a combination", (), program.rows).items()
+    }
+    inner = context.fork(program.is_feasible)
+    return inner, for_combination(program, weights, goal, inner.facts), given([program.is_feasible], goal)
+
+
+def _use(context: Context, step: dict[str, Any]) -> Tree:
+    """Another theorem, at these terms. Each of its programs must then be one of ours."""
+    theorem = check_theorem(step["use"], context.debts)
+    lemma = theorem.start
+    given_terms = record(step["at"], "a lemma's arguments", lemma.parameters | lemma.programs.keys())
+    values = {name: context.facts.term(text) for name, text in given_terms.items()}
+    for name in lemma.parameters:
+        is_integer = name in lemma.facts.integers
+        require(
+            not is_integer or is_whole(values[name], context.facts.integers), f"{name} must be an integer"
+        )
+        is_fixed = symbols(values[name]) <= context.parameters and not has(values[name], "at")
+        require(is_fixed or not lemma.programs, "a lemma's program may depend on the parameters alone")
+    feasible = []
+    for name, theirs in lemma.programs.items():
+        ours = _program(context, write(values[name]).strip("`"))
+        require(_spelling(theirs, values) == _spelling(ours, {}), "a lemma is about another program")
+        feasible.append(ours.is_feasible)
+    is_assumed = step["use"]["feasibility"] == "assumed"
+    hypotheses, conclusions = ([substitute(f, values) for f in part] for part in theorem[:2])
+    return given([*hypotheses, *(feasible if is_assumed else ())], joined("and", [*feasible, *conclusions]))
+
+
+def _spelling(program: Program, values: Mapping[str, Tree]) -> list[object]:
+    """As sums, so that no index captures what is put in."""
+
+    def spelt(spans: Any, body: Tree) -> Tree:
+        for span in reversed(spans):
+            body = ("sum", *span, body)
+        return substitute(body, values)
+
+    variables = {name: spelt(spans, ZERO) for name, spans in program.variables.items()}
+    rows = {name: spelt(*row) for name, row in program.rows.items()}
+    return [program.sense, variables, rows, spelt((), program.objective)]
+
+
+def _solver(context: Context, step: dict[str, Any]) -> Tree:
+    formula, solver = context.facts.formula(step["solver"]), context.debts.solver
+    if solver is None:
+        raise Rejected("a step rests on a solver, and the checker alone cannot confirm it")
+    require(solver(formula), f"the solver does not confirm {step['solver'][:200]}")
+    context.debts.solved += 1
+    return formula
+
+
+def _cite(context: Context, step: dict[str, Any]) -> Tree:
+    formula = context.facts.formula(step["cite"])
+    require(isinstance(step["source"], str), "a source must be text")
+    context.debts.cited.append(f"{write(formula)} ({step['source'][:200]})")
+    return formula
+
+
+def _program(context: Context, name: object) -> Program:
+    return context.programs[choice(name, "the optimum of a program", context.programs)]
+
+
+_Rule = Callable[[Context, dict[str, Any]], Tree]
+
+
+def _obliged(
+    obligations_of: Callable[[Context, Mapping[str, Any]], tuple[Context, Obligations, Tree]],
+) -> _Rule:
+    def rule(context: Context, step: dict[str, Any]) -> Tree:
+        inner, obligations, conclusion = obligations_of(context, step)
+        discharge(inner, obligations, step["proofs"])
+        return conclusion
+
+    return rule
+
+
+# Per rule: what adds its fact, and the step's further keys, required and optional.
+_RULES: dict[str, tuple[_Rule, tuple[str, ...], tuple[str, ...]]] = {
+    "show": (_show, ("proof",), ()),
+    "law": (_law, ("of",), ()),
+    "compute": (_compute, (), ()),
+    "let": (_let, (), ("be",)),
+    "put": (_put, ("for",), ()),
+    "unfold": (_unfold, (), ()),
+    "induction": (_obliged(for_induction), ("on", "from", "to", "proofs"), ()),
+    "row": (_row, ("of",), ("at",)),
+    "objective": (_objective, (), ()),
+    "point": (_obliged(for_exhibit), ("of", "proofs"), ()),
+    "combine": (_obliged(for_combine), ("of", "shows", "proofs"), ()),
+    "use": (_use, ("at",), ()),
+    "solver": (_solver, (), ()),
+    "cite": (_cite, ("source",), ()),
+}
