@@ -1,5 +1,6 @@
 """A model read on symbols, with rationals put in afterwards, against the same model built on them."""
 
+import math
 import operator
 import random
 from fractions import Fraction as F
@@ -10,7 +11,7 @@ import pytest
 
 import lpcheck as lc
 from lpcheck.claims.quantity import Quantity
-from lpcheck.exact.cvxpy_reader import HasSymbols, read_problem, read_symbolic
+from lpcheck.exact.cvxpy_reader import HasSymbols, Inexact, read_problem, read_symbolic
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.parametric import Symbolic
 from lpcheck.exact.rounding import exact_constants
@@ -216,3 +217,39 @@ class Bare(Symbolic):
 def test_what_cannot_be_read_on_symbols_is_named(case, message):
     with pytest.raises(InputError, match=message):
         read_symbolic(model(case, S, T))
+
+
+UNREADABLE = [
+    (lambda x: cp.Variable(S) >= 0, "a size, a range or an index"),
+    (lambda x: sum(x[i] for i in range(S)) >= 0, "a size, a range or an index"),
+    (lambda x: x[S] >= 0, "a size, a range or an index"),
+    (lambda x: x <= math.exp(-S), "made a float"),
+    (lambda x: x <= np.sqrt(S), "made a float"),
+    (lambda x: x <= max(S, 1), "no value to branch on"),
+    (lambda x: x <= S // 2, "unsupported operand"),
+    (lambda x: cp.log(x) >= S, "the atom log"),
+    (lambda x: x[0] * x[1] >= S, "product of two variables"),
+    (lambda x: x <= cp.real(cp.Variable(complex=True)), "complex variable"),
+    (lambda x: x + S <= 0.1 + 0.2, "not plainly a short decimal"),
+    (lambda x: cp.SOC(x[0] + S, x), "of the kind SOC"),
+]
+
+
+@pytest.mark.parametrize(("constraint", "cause"), UNREADABLE)
+def test_a_refusal_names_the_users_line(constraint, cause):
+    line = rf"\(test_cvxpy_symbols.py, line {constraint.__code__.co_firstlineno}: \(lambda x"
+    with pytest.raises((InputError, Inexact), match=f"{cause}.* {line}"):
+        read_symbolic(lambda: cp.Problem(cp.Minimize(0), [constraint(cp.Variable(2))]))
+
+
+def test_a_refusal_names_the_line_of_the_atom_rather_than_of_its_constraint():
+    x = cp.Variable()
+    bent = cp.exp(x)
+    with pytest.raises(InputError, match=r"bent = cp.exp\(x\)\)$"):
+        read_symbolic(cp.Problem(cp.Minimize(0), [bent <= S]))
+
+
+def test_a_number_that_is_rounded_while_the_model_is_built_is_noticed():
+    x = cp.Variable()
+    with pytest.raises(Inexact, match="became the float"):
+        read_symbolic(lambda: cp.Problem(cp.Maximize(x), [S * x <= float(1 + F(1, 10**20))]))

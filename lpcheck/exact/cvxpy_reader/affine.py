@@ -21,6 +21,8 @@ class Unreadable(Exception):
     def __init__(self, what: str, fix: str) -> None:
         super().__init__(what, fix)
         self.what, self.fix = what, fix
+        self.part: Any = None
+        """The cvxpy expression at fault, if one alone is."""
 
 
 class Affine:

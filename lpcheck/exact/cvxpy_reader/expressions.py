@@ -42,14 +42,18 @@ class Walk:
     def read(self, root: Any) -> Entries:
         known = self._known
         stack = [root]  # a recurrence written in a loop nests deeper than Python may recurse
-        while stack:
-            node = stack[-1]
-            if id(node) in known:
-                stack.pop()
-            elif waiting := [operand for operand in _operands(node) if id(operand) not in known]:
-                stack += reversed(waiting)
-            else:
-                known[id(node)] = self._entries(node)
+        try:
+            while stack:
+                node = stack[-1]
+                if id(node) in known:
+                    stack.pop()
+                elif waiting := [operand for operand in _operands(node) if id(operand) not in known]:
+                    stack += reversed(waiting)
+                else:
+                    known[id(node)] = self._entries(node)
+        except Unreadable as error:
+            error.part = stack[-1]
+            raise
         return known[id(root)]
 
     def read_limit(self, expression: Any) -> Entries:

@@ -7,7 +7,10 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 from cvxpy.atoms.affine.binary_operators import MulExpression
+from cvxpy.atoms.atom import Atom
+from cvxpy.constraints.constraint import Constraint
 from cvxpy.expressions.leaf import Leaf
+from cvxpy.problems.objective import Objective
 from scipy.sparse import issparse
 
 from ..errors import InputError
@@ -16,6 +19,9 @@ from ..parametric import Symbolic
 from ..rounding import Patch, note_conversion
 from .affine import Entries, shaped
 from .constants import forget, has_symbols, hold_symbols, keep, kept_entries, stand_ins, warn_of_overflow
+from .origins import noting_origin
+
+_NOTED = (Atom, Constraint, Objective, cp.Variable)
 
 
 def patches() -> list[Patch]:
@@ -93,6 +99,7 @@ def patches() -> list[Patch]:
         (Leaf, "_validate_value", validate_exact_value),
         (Leaf, "_ensure_valid_bounds", validate_exact_bounds),
         (MulExpression, "_broadcast_batch_dims", staticmethod(broadcast_without_folding)),
+        *((kind, "__init__", noting_origin(vars(kind)["__init__"])) for kind in _NOTED),
     ]
 
 

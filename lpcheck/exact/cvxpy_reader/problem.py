@@ -1,6 +1,6 @@
 """From a cvxpy problem to a linear program with the user's names."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -13,11 +13,12 @@ from gmpy2 import mpq
 from ..errors import InputError
 from ..model import Column, LinearProgram, Row
 from ..parametric import ParametricColumn, ParametricProgram, ParametricRow
-from ..rounding import Inexact
+from ..rounding import Inexact, exact_constants
 from .affine import ONE, ZERO, Entry, Unreadable, combine, parts, spread
 from .constants import Rounded
 from .expressions import Walk, given_name
 from .formulas import Formula, Number, outside
+from .origins import built_on_symbols, origin_of
 from .scope import NotRational, Scope
 
 _MINUS_ONE = -ONE
@@ -52,13 +53,17 @@ def read(problem: cp.Problem) -> Reading:
     return _Builder(problem, Scope()).reading
 
 
-def read_symbolic(problem: cp.Problem) -> ParametricProgram:
+def read_symbolic(problem: cp.Problem | Callable[[], cp.Problem]) -> ParametricProgram:
     """The problem, where any constant may be a `Symbolic`. Its names are those of `read_problem`.
 
-    Symbols reach cvxpy through `constant`, or by themselves inside `exact_constants`.
+    Symbols reach cvxpy through `constant`, or by themselves inside `exact_constants`, where a function that
+    builds the problem is run. An error names the user's line, if that line ran inside `exact_constants`.
     """
     scope = Scope(symbolic=True)
-    reading = _Builder(problem, scope).reading
+    with exact_constants() as watch:
+        reading = _Builder(built_on_symbols(problem) if callable(problem) else problem, scope).reading
+    if watch.lost:
+        raise Inexact(watch.lost)
     program: Any = reading.program
     return ParametricProgram(
         program.sense,
@@ -72,20 +77,6 @@ def read_symbolic(problem: cp.Problem) -> ParametricProgram:
         auxiliary_rows=reading.auxiliary_rows,
         warnings=program.warnings,
     )
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except Rounded as error:
-        raise Inexact(
-            f"{error.what} in {place} is not plainly a short decimal or a simple fraction; {error.fix}"
-        ) from None
-    except NotRational as error:
-        raise HasSymbols(f"{error.what} in {place} is not a rational number; {error.fix}") from None
-    except Unreadable as error:
-        raise InputError(f"{place} has {error.what}; {error.fix}") from None
 
 
 class _Names(set[str]):
@@ -121,23 +112,39 @@ class _Builder:
         self._program = LinearProgram("max" if maximise else "min")
         self.reading = Reading(self._program)
 
-        with _at("the objective"):
+        with self._at("the objective", problem.objective):
             objective = self._walk.read(problem.objective.args[0]).item()
         constraints = self._read_constraints(problem.constraints)
         self._program.warnings += self._walk.warnings
         self._add_variables()
-        with _at("the objective"):
+        with self._at("the objective", problem.objective):
             terms, offset = parts(objective)
             self._program.objective = self._coefficients(terms, ">=" if maximise else "<=")
             self._program.constant = self._fraction(offset)
             self._add_floors()
-        for place, relation, differences in constraints:
-            with _at(place):
+        for place, constraint, differences in constraints:
+            with self._at(place, constraint):
                 for name, difference in differences:
-                    self._add_row(name, difference, relation)
+                    self._add_row(name, difference, _RELATIONS[type(constraint).__name__])
                 self._add_floors()
 
-    def _read_constraints(self, constraints: list[Any]) -> list[tuple[str, str, list[tuple[str, Entry]]]]:
+    @contextmanager
+    def _at(self, place: str, part: Any) -> Iterator[None]:
+        try:
+            yield
+        except Unreadable as error:
+            # At a point, the claim's own traceback gives a line.
+            line = (origin_of(error.part) or origin_of(part)) if self._walk.scope.symbolic else ""
+            what, fix = error.what, error.fix + line
+            if isinstance(error, Rounded):
+                raise Inexact(
+                    f"{what} in {place} is not plainly a short decimal or a simple fraction; {fix}"
+                ) from None
+            if isinstance(error, NotRational):
+                raise HasSymbols(f"{what} in {place} is not a rational number; {fix}") from None
+            raise InputError(f"{place} has {what}; {fix}") from None
+
+    def _read_constraints(self, constraints: list[Any]) -> list[tuple[str, Any, list[tuple[str, Entry]]]]:
         result = []
         for position, constraint in enumerate(constraints):
             label = constraint.label
@@ -147,9 +154,10 @@ class _Builder:
             if kind not in _RELATIONS:
                 raise InputError(
                     f"{place} is of the kind {kind}, which is not linear; use only <=, >= and =="
+                    + (origin_of(constraint) if self._walk.scope.symbolic else "")
                 )
             read_side = self._walk.read_limit if kind == "Inequality" else self._walk.read
-            with _at(place):
+            with self._at(place, constraint):
                 sides = [spread(read_side(side), shape) for side in constraint.args]
                 if len(sides) == 1:
                     sides.append([ZERO] * constraint.size)
@@ -158,7 +166,7 @@ class _Builder:
                     for name, left, right in zip(self._row_names.claim(stem, shape), *sides, strict=True)
                     if not _is_vacuous(left, right)
                 ]
-            result.append((place, _RELATIONS[kind], differences))
+            result.append((place, constraint, differences))
         return result
 
     def _add_variables(self) -> None:
