@@ -98,7 +98,7 @@ class ParametricProgram:
     strict: dict[int, int] = field(default_factory=dict)
     """The sign of each column that is declared `pos` or `neg`. The program lets it be zero too."""
     auxiliary_rows: set[str] = field(default_factory=set)
-    """The rows that piecewise-linear atoms brought in."""
+    """The rows that piecewise-linear atoms and long shared sums brought in."""
     warnings: list[str] = field(default_factory=list)
 
     def at(self, value_of: Callable[[Symbolic], Fraction]) -> LinearProgram:

@@ -1,7 +1,8 @@
 """Affine functions with exact coefficients. An expression is read as an object array of them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +10,9 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 ZERO, ONE = mpq(0), mpq(1)
+MAX_ENTRIES = 5_000_000
+SHORT = 8
+"""So many terms are copied without a thought."""
 
 Entry: TypeAlias = Any
 """An `mpq`, a `Formula` or an `Affine`."""
@@ -46,12 +50,21 @@ class Affine:
             raise _product_of_variables()
         if not factor:
             return ZERO
-        return Affine({j: factor * value for j, value in self.terms.items()}, factor * self.offset)
+        entry = for_copying(self)
+        return Affine({j: factor * value for j, value in entry.terms.items()}, factor * self.offset)
 
     def __neg__(self) -> "Affine":
-        return Affine({j: -value for j, value in self.terms.items()}, -self.offset)
+        return Affine({j: -value for j, value in for_copying(self).terms.items()}, -self.offset)
 
     __radd__, __rmul__ = __add__, __mul__
+
+
+before_copying: ContextVar[Callable[[Affine], Affine]] = ContextVar("lpcheck_before_copying")
+"""Given a long entry that is about to be copied, the reader returns it, or a short one that equals it."""
+
+
+def for_copying(entry: Entry) -> Entry:
+    return before_copying.get()(entry) if type(entry) is Affine and len(entry.terms) > SHORT else entry
 
 
 def total(entries: Iterable[Entry]) -> Entry:
@@ -70,6 +83,8 @@ def combine(pairs: Iterable[tuple[Entry, Entry]]) -> Entry:
         if type(entry) is not Affine:
             offset += factor * entry
             continue
+        if len(entry.terms) > SHORT:
+            entry = for_copying(entry)
         if entry.offset:
             offset += factor * entry.offset
         for j, value in entry.terms.items():
@@ -106,6 +121,14 @@ def fibres(entries: Entries, axis: int | tuple[int, ...] | None) -> list[list[En
     axes = axis if isinstance(axis, tuple) else (axis,)
     moved = np.moveaxis(entries, axes, range(-len(axes), 0))
     return [moved[index].ravel().tolist() for index in np.ndindex(moved.shape[: -len(axes)])]
+
+
+def check_size(shape: tuple[int, ...]) -> None:
+    if (size := math.prod(shape)) > MAX_ENTRIES:
+        raise Unreadable(
+            f"an expression of {size:,} entries",
+            f"the limit is {MAX_ENTRIES:,}, so use a sparse matrix directly in a product, or an MPS file",
+        )
 
 
 def _product_of_variables() -> Unreadable:

@@ -164,6 +164,10 @@ def read_numbers(leaf: Any, role: str, stored: Any, infinite: bool = False) -> E
 
 
 def read_array(array: NDArray[Any], infinite: bool = False) -> Entries:
+    if array.dtype == np.float64 and array.size > 100:  # most are repeats
+        distinct, places = np.unique(array.ravel(), return_inverse=True)
+        exact = [read_number(number, infinite) for number in distinct.tolist()]
+        return shaped(exact, distinct.shape)[places].reshape(array.shape)
     numbers = array.ravel().tolist() if array.dtype == np.float64 else array.flat
     return shaped([read_number(number, infinite) for number in numbers], array.shape)
 

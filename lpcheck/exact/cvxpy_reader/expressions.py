@@ -1,21 +1,26 @@
 """The walk over an expression tree."""
 
+import math
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from scipy.sparse import issparse
 
 from . import linear_atoms, piecewise_atoms
-from .affine import ONE, ZERO, Entries, Unreadable, shaped, spread
+from .affine import ONE, ZERO, Entries, Unreadable, check_size, shaped, spread
 from .constants import kept_entries, read_numbers, warning_of
 from .cvar import is_cvar
 from .formulas import greatest, least
 from .scope import Scope
+from .sharing import Allowance, Repeats
+from .sparse import Sparse, dense, read_sparse, sparse_result
 from .unknowns import EVERYTHING, Interval, Unknown
 
-MAX_ENTRIES = 5_000_000
+Value = Entries | Sparse
 
+_VIEWS = ("index", "special_index", "Promote")
+"""They cost no more than whatever uses their result."""
+_ASSOCIATIVE = ("Sum", "max", "min", "norm1", "norm_inf")
 _REFUSED_ATTRIBUTES = ("integer", "boolean", "complex", "imag", "hermitian", "PSD", "NSD")
 _SIGNS = {"nonneg": ONE, "pos": ONE, "nonpos": -ONE, "neg": -ONE}
 _FAMILIAR_NAMES = {
@@ -31,13 +36,15 @@ _FAMILIAR_NAMES = {
 class Walk:
     """Reads the expressions of one problem. What they share is read once."""
 
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, sharing: bool) -> None:
         self.scope = scope
+        self.allowance = Allowance(math.inf if sharing else None)
+        self._repeats = Repeats() if sharing else None
         self.unknowns = self.scope.unknowns
         self.variables: dict[int, tuple[cp.Variable, Entries]] = {}
         """By cvxpy's id, in order of appearance."""
         self.warnings: dict[str, None] = {}
-        self._known: dict[int, Entries] = {}
+        self._known: dict[int, Value] = {}
 
     def read(self, root: Any) -> Entries:
         known = self._known
@@ -47,14 +54,17 @@ class Walk:
                 node = stack[-1]
                 if id(node) in known:
                     stack.pop()
-                elif waiting := [operand for operand in _operands(node) if id(operand) not in known]:
+                    continue
+                operands = _operands(node)
+                if waiting := [operand for operand in operands if id(operand) not in known]:
                     stack += reversed(waiting)
                 else:
-                    known[id(node)] = self._entries(node)
+                    known[id(node)] = self._entries(node, [known[id(operand)] for operand in operands])
         except Unreadable as error:
             error.part = stack[-1]
             raise
-        return known[id(root)]
+        check_size(root.shape)
+        return dense(known[id(root)])
 
     def read_limit(self, expression: Any) -> Entries:
         """A bound, or a side of an inequality: there alone a constant may be infinite."""
@@ -62,27 +72,67 @@ class Walk:
             return self._constant(expression, infinite=True)
         return self.read(expression)
 
-    def _entries(self, node: Any) -> Entries:
-        if isinstance(node, cp.Constant | cp.Parameter):
-            return self._constant(node)
-        _check_size(node)
-        if isinstance(node, cp.Variable):
-            if node.id not in self.variables:
-                self.variables[node.id] = node, self._variable(node)
-            return self.variables[node.id][1]
+    def _entries(self, node: Any, arguments: list[Value]) -> Value:
+        self.allowance.earn(1)
+        if isinstance(node, cp.Constant | cp.Parameter | cp.Variable):
+            return self._leaf(node)
+        if (repeats := self._repeats) is None:
+            result = self._atom(node, arguments)
+            self.allowance.spend(_work(node, arguments, result))
+            return result
+        if is_cvar(node):
+            return self._atom(node, arguments)
         kind = type(node).__name__
-        arguments = [self._known[id(operand)] for operand in _operands(node)]
-        if (side := _sparse_side(node)) is not None:
-            result: Any = linear_atoms.sparse_product(node.args[side].value, arguments[0], on_left=side == 0)
-        elif is_cvar(node):
-            result = piecewise_atoms.cvar(piecewise_atoms.Maxima(self.scope, "sum_largest"), node, arguments)
-        elif kind in linear_atoms.RULES:
-            result = linear_atoms.RULES[kind](self.scope, node, arguments)
-        else:
-            result = piecewise_atoms.RULES[kind](piecewise_atoms.Maxima(self.scope, kind), node, arguments)
+        if kind == "AddExpression":
+            arguments = repeats.runs(node.shape, arguments, lambda run: self._atom(node, run))
+
+        def compute() -> Value:
+            if kind in _ASSOCIATIVE and arguments[0].ndim == 1:
+                pieces = repeats.blocks(
+                    kind, dense(arguments[0]), lambda b: dense(self._atom(node, [b])).item()
+                )
+                return self._atom(node, [pieces])
+            return self._atom(node, arguments)
+
+        return repeats.atom(node, arguments, compute)
+
+    def _atom(self, node: Any, arguments: list[Value]) -> Value:
+        kind = type(node).__name__
+        result = sparse_result(node, arguments)
+        if isinstance(result, Sparse):
+            return result
+        if kind != "Promote":
+            check_size(node.shape)
+        if result is None:
+            arrays = list(map(dense, arguments))
+            for array in arrays:
+                check_size(array.shape)
+            if is_cvar(node):
+                result = piecewise_atoms.cvar(piecewise_atoms.Maxima(self.scope, "sum_largest"), node, arrays)
+            elif kind in linear_atoms.RULES:
+                result = linear_atoms.RULES[kind](self.scope, node, arrays)
+            else:
+                result = piecewise_atoms.RULES[kind](piecewise_atoms.Maxima(self.scope, kind), node, arrays)
         if isinstance(result, list):
             return shaped(result, node.shape)
         return np.asarray(result, dtype=object).reshape(node.shape)
+
+    def _leaf(self, leaf: Any) -> Value:
+        if isinstance(leaf, cp.Variable):
+            check_size(leaf.shape)
+            if leaf.id not in self.variables:
+                self.allowance.earn(leaf.size)
+                self.variables[leaf.id] = leaf, self._variable(leaf)
+            entries = self.variables[leaf.id][1]
+            return self._repeats.once((cp.Variable, leaf.id), lambda: entries) if self._repeats else entries
+        self._note_warning(leaf)
+        sparse = read_sparse(leaf) if isinstance(leaf, cp.Constant) else None
+        numbers = self._constant(leaf) if sparse is None else sparse
+        self.allowance.earn(numbers.size)
+        if self._repeats is None:
+            return numbers
+        content = numbers.entries.items() if isinstance(numbers, Sparse) else numbers.flat
+        return self._repeats.once((type(numbers), numbers.shape, tuple(content)), lambda: numbers)
 
     def _constant(self, leaf: Any, infinite: bool = False) -> Entries:
         self._note_warning(leaf)
@@ -149,6 +199,16 @@ class Walk:
         return [(greatest([low, a]), least([high, b])) for a, b in zip(lows, highs, strict=True)]
 
 
+def _work(node: Any, arguments: list[Value], result: Value) -> int:
+    kind = type(node).__name__
+    if kind in _VIEWS:
+        return 0
+    if Sparse in map(type, arguments):
+        return result.size
+    entries = sum(argument.size for argument in arguments)
+    return 4 * entries if kind in piecewise_atoms.RULES else max(entries, result.size)  # each becomes a row
+
+
 def given_name(leaf: Any) -> str | None:
     """cvxpy names the rest after a global counter, which differs from run to run."""
     name = leaf.name()
@@ -160,10 +220,7 @@ def _operands(node: Any) -> list[Any]:
     kind = type(node).__name__
     if kind in linear_atoms.RULES or kind in piecewise_atoms.RULES:
         if type(node).__module__.startswith("cvxpy."):
-            if is_cvar(node):
-                return node.args[0].args
-            side = _sparse_side(node)
-            return node.args if side is None else [node.args[1 - side]]
+            return node.args[0].args if is_cvar(node) else node.args
     elif isinstance(node, cp.Variable | cp.Constant | cp.Parameter):
         return []
     raise Unreadable(
@@ -171,28 +228,11 @@ def _operands(node: Any) -> list[Any]:
     )
 
 
-def _sparse_side(node: Any) -> int | None:
-    if type(node).__name__ == "MulExpression":
-        for side, argument in enumerate(node.args):
-            is_sparse_matrix = isinstance(argument, cp.Constant) and issparse(argument.value)
-            if is_sparse_matrix and argument.ndim == 2 and node.args[1 - side].ndim in (1, 2):
-                return side
-    return None
-
-
 def _leaf_numbers(leaf: Any, infinite: bool = False) -> Entries:
-    _check_size(leaf)
+    check_size(leaf.shape)
     is_sparse_parameter = isinstance(leaf, cp.Parameter) and leaf.sparse_idx is not None
     value = leaf.value_sparse if is_sparse_parameter else leaf.value
     if value is None and kept_entries(leaf, "value", None) is None:
         name = f"the parameter {given_name(leaf) or ''}".strip()
         raise Unreadable(f"{name} without a value", "set its .value first")
     return read_numbers(leaf, "value", value, infinite).reshape(leaf.shape)
-
-
-def _check_size(node: Any) -> None:
-    if node.size > MAX_ENTRIES:
-        raise Unreadable(
-            f"an expression of {node.size:,} entries",
-            f"the limit is {MAX_ENTRIES:,}, so use a sparse matrix directly in a product, or an MPS file",
-        )

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from .affine import ONE, ZERO, Entries, Entry, Unreadable, combine, fibres, is_constant, shaped, spread, total
-from .constants import read_array, read_numbers
+from .constants import read_numbers
 from .formulas import Formula
 from .scope import Scope
 
@@ -87,23 +86,14 @@ def _lines_times(rows: list[Line], matrix: Entries) -> Entries:
     return shaped(products, (len(rows), len(columns)))
 
 
-def sparse_product(matrix: Any, other: Entries, on_left: bool) -> Entries:
-    """A product with a scipy matrix, which may be far too large to write out."""
-    compressed = (matrix if on_left else matrix.T).tocsr()
-    values, positions = read_array(compressed.data).tolist(), compressed.indices.tolist()
-    ends = compressed.indptr.tolist()
-    rows = [list(zip(positions[a:b], values[a:b], strict=True)) for a, b in pairwise(ends)]
-    if other.ndim == 1:
-        return _lines_times(rows, other[:, None])
-    return _lines_times(rows, other) if on_left else _lines_times(rows, other.T).T
-
-
 def _convolve(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     first, second = (argument.ravel().tolist() for argument in arguments)
-    return [
-        combine((first[i], second[k - i]) for i in range(max(0, k - len(second) + 1), min(k + 1, len(first))))
-        for k in range(atom.size)
-    ]
+    kernel = [(i, weight) for i, weight in enumerate(first) if weight]
+    pairs: list[list[tuple[Entry, Entry]]] = [[] for _ in range(atom.size)]
+    for i, weight in kernel:
+        for k, entry in enumerate(second, i):
+            pairs[k].append((weight, entry))
+    return list(map(combine, pairs))
 
 
 def _power(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
@@ -132,12 +122,13 @@ def _unchanged(scope: Scope, atom: Any, arguments: list[Entries]) -> Any:
     return arguments[0]
 
 
-_MOVERS = "reshape transpose Hstack Vstack Concatenate diag_vec diag_mat upper_tri Promote broadcast_to"
+_MOVERS = "reshape transpose Hstack Vstack Concatenate diag_vec diag_mat upper_tri broadcast_to"
 _WRAPPERS = "nonneg_wrap nonpos_wrap psd_wrap nsd_wrap symmetric_wrap hermitian_wrap skew_symmetric_wrap"
 
 RULES: dict[str, Rule] = {
     **dict.fromkeys(_MOVERS.split(), _rearrange),
     **dict.fromkeys([*_WRAPPERS.split(), "real", "conj"], _unchanged),
+    "Promote": lambda scope, atom, arguments: np.broadcast_to(arguments[0].reshape(()), atom.shape),
     "index": _select,
     "special_index": _select,
     "AddExpression": _add,

@@ -16,6 +16,7 @@ from .affine import (
     Unreadable,
     combine,
     fibres,
+    for_copying,
     is_constant,
     parts,
     shaped,
@@ -41,6 +42,7 @@ class Maxima:
             raise Unreadable(f"the atom {self._atom} of no entries", "it has no value, so leave it out")
         if len(entries) == 1 or is_constant(entries):
             return greatest(entries)
+        entries = list(map(for_copying, entries))
         lows, highs = zip(*map(self._unknowns.interval, entries), strict=True)
         return self._unknowns.add(Unknown((max(lows), max(highs)), self._atom, entries))
 
@@ -50,7 +52,11 @@ class Maxima:
     def magnitude(self, entry: Entry) -> Entry:
         if is_constant([entry]):
             return abs(entry)
+        entry = for_copying(entry)
         low, high = self._unknowns.interval(entry)
+        if low < 0 < high and self._unknowns.has_stand_in(entry):  # terms may cancel within its sums
+            entry = self._scope.sums.written_out(entry)
+            low, high = self._unknowns.interval(entry)
         # An argument that bends keeps its convexity only if its sign is known, as in abs(pos(x)).
         if self._unknowns.has_stand_in(entry):
             if low >= 0 or high <= 0:
@@ -84,6 +90,7 @@ class Maxima:
             return total(entries)
         if is_constant(entries):
             return _sum_largest(entries, count)
+        entries = list(map(for_copying, entries))
         lows, highs = zip(*map(self._unknowns.interval, entries), strict=True)
         level = self._unknowns.add(Unknown(EVERYTHING, self._atom))
         excesses = [self.largest([entry + -level, ZERO]) for entry in entries]

@@ -1,7 +1,7 @@
 """From a cvxpy problem to a linear program with the user's names."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count, product
@@ -14,12 +14,13 @@ from ..errors import InputError
 from ..model import Column, LinearProgram, Row
 from ..parametric import ParametricColumn, ParametricProgram, ParametricRow
 from ..rounding import Inexact, exact_constants
-from .affine import ONE, ZERO, Entry, Unreadable, combine, parts, spread
+from .affine import ONE, ZERO, Entry, Unreadable, before_copying, combine, parts, spread
 from .constants import Rounded
 from .expressions import Walk, given_name
 from .formulas import Formula, Number, outside
 from .origins import built_on_symbols, origin_of
 from .scope import NotRational, Scope
+from .sharing import Repetitive
 
 _MINUS_ONE = -ONE
 _RELATIONS = {"Inequality": "<=", "NonPos": "<=", "NonNeg": ">=", "Equality": "==", "Zero": "=="}
@@ -50,7 +51,19 @@ def read_problem(problem: cp.Problem) -> LinearProgram:
 
 
 def read(problem: cp.Problem) -> Reading:
-    return _Builder(problem, Scope()).reading
+    return _read(problem, symbolic=False)[0]
+
+
+def _read(problem: cp.Problem, symbolic: bool, sharing: bool = False) -> tuple[Reading, Scope]:
+    scope = Scope(symbolic)
+    walk = Walk(scope, sharing)
+    token = before_copying.set(scope.sums.abbreviate if sharing else walk.allowance.copy)
+    try:
+        with suppress(Repetitive):
+            return _Builder(problem, walk).reading, scope
+    finally:
+        before_copying.reset(token)
+    return _read(problem, symbolic, sharing=True)
 
 
 def read_symbolic(problem: cp.Problem | Callable[[], cp.Problem]) -> ParametricProgram:
@@ -59,9 +72,8 @@ def read_symbolic(problem: cp.Problem | Callable[[], cp.Problem]) -> ParametricP
     Symbols reach cvxpy through `constant`, or by themselves inside `exact_constants`, where a function that
     builds the problem is run. An error names the user's line, if that line ran inside `exact_constants`.
     """
-    scope = Scope(symbolic=True)
     with exact_constants() as watch:
-        reading = _Builder(built_on_symbols(problem) if callable(problem) else problem, scope).reading
+        reading, scope = _read(built_on_symbols(problem) if callable(problem) else problem, symbolic=True)
     if watch.lost:
         raise Inexact(watch.lost)
     program: Any = reading.program
@@ -96,12 +108,12 @@ class _Names(set[str]):
 
 
 class _Builder:
-    def __init__(self, problem: Any, scope: Scope) -> None:
+    def __init__(self, problem: Any, walk: Walk) -> None:
         if not isinstance(problem, cp.Problem):
             raise InputError(
                 f"a cvxpy {type(problem).__name__} is not a problem; pass cp.Problem(objective, constraints)"
             )
-        self._walk = Walk(scope)
+        self._walk, self._sums = walk, walk.scope.sums
         self._fractions: dict[tuple[int, int], Fraction] = {}
         self._column_names, self._row_names = _Names(), _Names()
         self._position: dict[int, int] = {}
@@ -115,6 +127,7 @@ class _Builder:
         with self._at("the objective", problem.objective):
             objective = self._walk.read(problem.objective.args[0]).item()
         constraints = self._read_constraints(problem.constraints)
+        self._sums.count_uses([objective, *(entry for _, _, rows in constraints for _, entry in rows)])
         self._program.warnings += self._walk.warnings
         self._add_variables()
         with self._at("the objective", problem.objective):
@@ -158,6 +171,7 @@ class _Builder:
                 )
             read_side = self._walk.read_limit if kind == "Inequality" else self._walk.read
             with self._at(place, constraint):
+                self._walk.allowance.earn(constraint.size)
                 sides = [spread(read_side(side), shape) for side in constraint.args]
                 if len(sides) == 1:
                     sides.append([ZERO] * constraint.size)
@@ -196,19 +210,22 @@ class _Builder:
 
     def _coefficients(self, terms: dict[int, mpq], relation: str) -> dict[int, Fraction]:
         """This is the whole test of convexity: no row, and no objective, may gain from a larger stand-in."""
-        unknowns, position, columns = self._walk.unknowns, self._position, self._program.columns
-        for j, coefficient in terms.items():
-            unknown = unknowns[j]
-            if unknown.atom is None:
-                continue
+        for j, coefficient in self._sums.as_for_convexity(terms, relation).items():
+            unknown = self._walk.unknowns[j]
             if unknown.floors and not self._holds_down(coefficient, relation):
                 raise Unreadable(
                     f"a non-convex use of the atom {unknown.atom}",
                     "no linear program says that, so solve one problem for each of its cases",
                 )
+        return self._by_column(terms)
+
+    def _by_column(self, terms: dict[int, mpq]) -> dict[int, Fraction]:
+        unknowns, position, columns = self._walk.unknowns, self._position, self._program.columns
+        terms = self._sums.as_in_program(terms)
+        for j in terms:
             if j not in position:
                 position[j] = len(columns)
-                columns.append(Column(self._column_names.claim(f"~{unknown.atom}")[0]))
+                columns.append(Column(self._column_names.claim(f"~{unknowns[j].atom}")[0]))
                 self._pending.append(j)
         return {position[j]: self._fraction(coefficient) for j, coefficient in terms.items()}
 
@@ -220,6 +237,9 @@ class _Builder:
 
     def _add_floors(self) -> None:
         for j in self._pending:  # grows meanwhile, where one maximum holds another
+            if terms := self._walk.unknowns[j].terms:
+                self._add_equation(j, terms)
+                continue
             floors = self._walk.unknowns[j].floors
             names = self._row_names.claim(self._program.columns[self._position[j]].name, (len(floors),))
             self.reading.auxiliary_rows.update(names)
@@ -229,6 +249,14 @@ class _Builder:
                 coefficients[self._position[j]] = self._fraction(_MINUS_ONE)
                 self._program.rows.append(Row(name, coefficients, None, self._fraction(-offset)))
         self._pending.clear()
+
+    def _add_equation(self, j: int, terms: dict[int, mpq]) -> None:
+        """Ties the unknown of a long sum to its terms."""
+        [name] = self._row_names.claim(self._program.columns[self._position[j]].name)
+        self.reading.auxiliary_rows.add(name)
+        coefficients = self._by_column(terms) | {self._position[j]: self._fraction(_MINUS_ONE)}
+        zero = self._fraction(ZERO)
+        self._program.rows.append(Row(name, coefficients, zero, zero))
 
     def _bound(self, end: Any) -> Fraction | None:
         return None if type(end) is float else self._fraction(end)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from .affine import Unreadable
 from .formulas import Conditions, Number, formulas_in
+from .sums import Sums
 from .unknowns import Unknowns
 
 
@@ -17,6 +18,9 @@ class Scope:
     symbolic: bool = False
     unknowns: Unknowns = field(default_factory=Unknowns)
     conditions: Conditions = field(default_factory=Conditions)
+
+    def __post_init__(self) -> None:
+        self.sums = Sums(self.unknowns)
 
     def admit(self, numbers: Iterable[Number]) -> None:
         if not self.symbolic and (formulas := formulas_in(numbers)):

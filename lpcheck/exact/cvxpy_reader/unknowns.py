@@ -1,4 +1,4 @@
-"""The unknowns of a problem: the entries of the user's variables, and stand-ins for maxima."""
+"""The unknowns of a problem: the entries of the user's variables, stand-ins for maxima, and long sums."""
 
 import math
 from dataclasses import dataclass, field
@@ -26,6 +26,10 @@ class Unknown:
 
     Nothing holds it down to the largest of them, so it is faithful only where smaller is never worse.
     """
+    terms: dict[int, mpq] | None = None
+    """What it equals, if it abbreviates a long sum."""
+    bends: frozenset[int] = frozenset()
+    """The signs, 1 and -1, that stand-ins may have within that sum."""
 
 
 class Unknowns(list[Unknown]):
@@ -49,4 +53,4 @@ class Unknowns(list[Unknown]):
         return offset
 
     def has_stand_in(self, entry: Entry) -> bool:
-        return any(self[j].floors for j in parts(entry)[0])
+        return any(self[j].floors or self[j].bends for j in parts(entry)[0])
