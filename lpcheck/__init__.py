@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from .claims.claim import Claim, assert_holds, claim
     from .claims.domains import integers, rationals
     from .claims.evaluation import assume, note, optimum, quantity
+    from .claims.family.program import Program
+    from .claims.family.spans import span, sum
     from .claims.proof.record import Derivation
     from .claims.proof.steps import Proof
     from .claims.quantity import Quantity
@@ -34,6 +36,8 @@ _MODULES = {
     "claims.claim": "Claim assert_holds claim",
     "claims.domains": "integers rationals",
     "claims.evaluation": "assume note optimum quantity",
+    "claims.family.program": "Program",
+    "claims.family.spans": "span sum",
     "claims.proof.record": "Derivation",
     "claims.proof.steps": "Proof",
     "claims.quantity": "Quantity",
@@ -53,7 +57,7 @@ __all__ = [
     "Claim", "Derivation", "InputError", "Proof", "Quantity", "Rejected", "Result", "SearchResult",
     "Solution", "Table", "assert_holds", "assume", "audit", "branch", "claim", "constant", "exp", "integers",
     "load", "log", "maximum", "minimum", "named", "note", "optimum", "quantity", "ratio", "rationals",
-    "solve", "sqrt", "table", "to_sympy", "verify",
+    "solve", "sqrt", "table", "to_sympy", "verify", "Program", "span", "sum",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

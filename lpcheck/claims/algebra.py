@@ -42,6 +42,15 @@ def _convert(tree: Tree) -> Any:
         return sympy.Symbol(tree[1], real=True)
     if tree[0] == "named":
         return _convert(tree[2])
+    if tree[0] == "at":
+        return (
+            sympy.IndexedBase(str(tree[1]))[tuple(map(_convert, tree[2:]))]
+            if tree[2:]
+            else sympy.Symbol(str(tree[1]), real=True)
+        )
+    if tree[0] == "sum":  # sympy's own sum is negative where the span runs backwards
+        index, low, high, body = map(_convert, (("symbol", tree[1]), *tree[2:]))
+        return sympy.Sum(body, (index, low, sympy.Max(high, low - 1)))
     if tree[0] == "optimum":
         return _convert(tree[1].value)
     return _TO_SYMPY[tree[0]](*map(_convert, tree[1:]))

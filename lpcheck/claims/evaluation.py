@@ -140,6 +140,12 @@ def note(label: str, text: str | Callable[[], str]) -> None:
         run.notes[label] = text
 
 
+def progress() -> tuple[int, int]:
+    """How many hypotheses and optima the current run has met."""
+    run = _current.get()
+    return (len(run.hypotheses), len(run.optima)) if run else (0, 0)
+
+
 @contextmanager
 def running(run: Run) -> Iterator[Run]:
     token = _current.set(run)

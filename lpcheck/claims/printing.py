@@ -55,6 +55,10 @@ def _text(tree: Tree) -> tuple[str, int]:
         return f"-{right}" if operation == "-" and tree[1] == 0 else f"{left}{sign}{right}", strength
     if operation == "optimum":
         return "optimum", _ATOM
+    if operation == "at":
+        return f"{tree[1]}[{', '.join(map(as_text, tree[2:]))}]" if tree[2:] else str(tree[1]), _ATOM
+    if operation == "sum":
+        return f"sum({as_text(tree[4])} for {tree[1]} = {as_text(tree[2])}..{as_text(tree[3])})", _ATOM
     name, arguments = _call(tree)
     return f"{name}({', '.join(map(as_text, arguments))})" if arguments else name, _ATOM
 
@@ -63,15 +67,15 @@ def _call(tree: tuple[Any, ...]) -> tuple[str, tuple[Tree, ...]]:
     return (tree[1], tree[3:]) if tree[0] in ("symbol", "named") else (tree[0], tree[1:])
 
 
-def _right_needs_brackets(operation: str, right_strength: int) -> bool:
-    return right_strength < _INFIX[operation][0] + (operation in ("-", "/", "^"))
+def _right_needs_brackets(operation: str, right_strength: float) -> bool:
+    return right_strength < _INFIX[operation][0] + (operation in ("-", "/", "^")) / 2
 
 
 class _Latex:
     def __init__(self, notation: Mapping[str, str]) -> None:
         self.notation = notation
 
-    def write(self, tree: Tree) -> tuple[str, int]:
+    def write(self, tree: Tree) -> tuple[str, float]:
         if isinstance(tree, Fraction):
             top, _, bottom = write_rational(abs(tree)).partition("/")
             size = rf"\frac{{{top}}}{{{bottom}}}" if bottom else top
@@ -81,6 +85,13 @@ class _Latex:
             return self.infix(*tree)
         if operation == "optimum":
             return self.name("optimum"), _ATOM
+        if operation == "at":
+            head, indices = self.name(tree[1]), ",".join(self.write(index)[0] for index in tree[2:])
+            return (f"{{{head}}}_{{{indices}}}" if indices else head), _ATOM
+        if operation == "sum":
+            (low, _), (high, _), (body, strength) = map(self.write, tree[2:])
+            body = _bracketed(body) if strength < 4.5 else body
+            return rf"\sum_{{{self.name(tree[1])} = {low}}}^{{{high}}} {body}", 4.5
         name, arguments = _call(tree)
         parts = [self.write(argument)[0] for argument in arguments]
         if operation == "sqrt":
@@ -118,4 +129,4 @@ def _word(word: str) -> str:
 
 
 def _bracketed(latex: str) -> str:
-    return rf"\left({latex}\right)" if re.search(r"\\(frac|sqrt|begin)", latex) else f"({latex})"
+    return rf"\left({latex}\right)" if re.search(r"\\(frac|sqrt|begin|sum)", latex) else f"({latex})"

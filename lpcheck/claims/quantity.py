@@ -1,8 +1,9 @@
 """Exact real quantities and conditions on them, kept as expression trees.
 
 A tree is a Fraction or a tuple: one of the checker's operations with its operands, ("optimum", solution),
-and, only while a claim is traced for a proof, ("symbol", name), ("named", name, tree, *arguments) and
-("if", condition, tree, tree). A condition is (relation, tree, tree), or "and", "or" or "implies" of two.
+and, only while a claim is traced for a proof, ("symbol", name), ("named", name, tree, *arguments),
+("if", condition, tree, tree) and ("sum", index, low, high, body). A variable of an `lc.Program` is ("at",
+name, *indices). A condition is (relation, tree, tree), or "and", "or" or "implies" of two.
 """
 
 import operator
@@ -179,7 +180,7 @@ def condition_of(value: object) -> Condition:
 def operands(tree: Tree) -> tuple[Tree, ...]:
     if isinstance(tree, Fraction) or tree[0] in ("symbol", "optimum"):
         return ()
-    return tree[2:] if tree[0] == "named" else tree[1:]
+    return tree[2:] if tree[0] in ("named", "at", "sum") else tree[1:]
 
 
 def nodes(tree: Tree, operation: str) -> Iterator[tuple[Any, ...]]:
@@ -191,7 +192,7 @@ def nodes(tree: Tree, operation: str) -> Iterator[tuple[Any, ...]]:
 
 
 def is_symbolic(tree: Tree) -> bool:
-    return any(nodes(tree, "symbol"))
+    return any(nodes(tree, "symbol")) or any(nodes(tree, "at"))
 
 
 def numeric(tree: Tree) -> reals.Expression:
@@ -202,7 +203,11 @@ def numeric(tree: Tree) -> reals.Expression:
         if tree[1].value is None:
             raise Undecidable("an unbounded optimum has no value to calculate with; compare it directly")
         return tree[1].value
-    if tree[0] in ("symbol", "named", "if"):
+    if tree[0] == "at":
+        raise TypeError(
+            "a variable has no value to branch on; use lc.minimum or lc.maximum, and & for two rows"
+        )
+    if tree[0] in ("symbol", "named", "if", "sum"):
         raise TypeError("a symbol has no value to branch on; use lc.minimum, lc.maximum, lc.branch, & or |")
     return (tree[0], *map(numeric, tree[1:]))
 
