@@ -54,10 +54,10 @@ _MODULES = {
 }
 
 __all__ = [
-    "Claim", "Derivation", "InputError", "Proof", "Quantity", "Rejected", "Result", "SearchResult",
+    "Claim", "Derivation", "InputError", "Program", "Proof", "Quantity", "Rejected", "Result", "SearchResult",
     "Solution", "Table", "assert_holds", "assume", "audit", "branch", "claim", "constant", "exp", "integers",
     "load", "log", "maximum", "minimum", "named", "note", "optimum", "quantity", "ratio", "rationals",
-    "solve", "sqrt", "table", "to_sympy", "verify", "Program", "span", "sum",
+    "solve", "span", "sqrt", "sum", "table", "to_sympy", "verify",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

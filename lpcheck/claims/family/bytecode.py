@@ -20,7 +20,7 @@ _TELLING = {
 
 
 class Body(NamedTuple):
-    index: str
+    target: str
     temporaries: frozenset[str]
     """The variables that each pass sets before it reads them, and that nothing reads afterwards."""
     names: frozenset[str]

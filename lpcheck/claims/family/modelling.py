@@ -17,7 +17,8 @@ _RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 
 def to_cvxpy(parts: Parts) -> cp.Problem:
     """A variable with spans becomes a vector of its entries, with the last index running fastest."""
-    model, vectors, places, constraints = model_of(parts), {}, {}, []
+    model, vectors, constraints = model_of(parts), {}, []
+    places: dict[str, tuple[str, int]] = {}
     for name, variables in parts.variables.items():
         if not (entries := list(variables.entries.values())):
             continue

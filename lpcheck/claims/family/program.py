@@ -53,7 +53,9 @@ class Program:
         """A row with <=, >= or ==, or several joined by `&`."""
         if not isinstance(name, str) or not 0 < len(name) <= 100 or "`" in name or not name.isprintable():
             raise InputError(f"a row needs a short name, not {name!r}; give each row its own call")
-        where = tuple(open_loops()), numeric_indices()[self._depth :], place_of(sys._getframe(1))
+        loops = tuple(open_loops())
+        name = re.sub(r"#\d+", "", name) if loops else name  # an f-string shows an index's serial number
+        where = loops, numeric_indices()[self._depth :], place_of(sys._getframe(1))
         self._parts.rows.extend(Requirement(name, relation, *where) for relation in _relations(condition))
 
     def minimize(self, objective: Number) -> "Program":

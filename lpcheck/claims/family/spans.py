@@ -194,7 +194,7 @@ class _Pass:
         if self.body.fault:
             raise refusal(self.body.fault, place)
         self.before = self._state(frame, place)
-        index = f"{self.body.index}#{next(_serials)}"
+        index = f"{self.body.target}#{next(_serials)}"
         self.loop = Loop(index, tree_of(self.over.low), tree_of(self.over.high), frame, place)
         _open.loops.append(self.loop)
         return Quantity(("symbol", index))

@@ -65,7 +65,7 @@ def as_text(parts: Parts, most: int) -> str:
     lines = [f"{parts.sense}imize {printing.as_text(_shallow(parts.objective))}"]
     for line in _shown(parts, most):
         spans = (f"{i} = {printing.as_text(low)}..{printing.as_text(high)}" for i, low, high in line.spans)
-        label = "" if line.name.startswith(tuple(f"{v} " for v in parts.variables)) else f"{line.name}: "
+        label = "" if " >= " in line.name or " <= " in line.name else f"{line.name}: "
         lines.append(f"  {label}{printing.as_text(line.tree)}{'  for ' * bool(line.spans)}{', '.join(spans)}")
     return "\n".join(lines + ["  ..."] * (len(lines) > most))
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from lpcheck.exact.errors import InputError
 
-from ..arithmetic import Number
 from ..quantity import Quantity, tree_of
 from .spans import Loop, Span, open_loops, whole
 from .trees import Tree
 
 Extent = Span | Callable[..., Span]
-Bound = Number | Callable[..., Number] | None
+Bound = Any
+"""A number, a function of the indices, or None."""
 
 
 class Name(str):
