@@ -17,7 +17,7 @@ import scipy.sparse as sparse
 import lpcheck as lc
 from lpcheck.exact.cvxpy_reader import read_problem
 
-SMALL, LARGE = 1_000, 10_000
+SMALL, LARGE = 500, 5_000
 SECRETARY_SIZE = 3_000
 
 
