@@ -108,6 +108,8 @@ def _described(theorem: Theorem, fields: dict[str, Any]) -> str:
         sentence += (
             f"; {name} is the {program.sense}imum of {_clipped(write(program.objective))} under {rows}"
         )
+        if fields["feasibility"] == "stated":
+            sentence += f", which can be met just where {write(program.is_feasible)}"
     return sentence
 
 

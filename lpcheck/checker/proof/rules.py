@@ -99,9 +99,11 @@ def read_theorem(fields: Mapping[str, Any], debts: Debts) -> Theorem:
         facts.names -= program.variables.keys()
         facts.variables |= {name: len(spans) for name, spans in program.variables.items()}
     spoken = parameters | {program.optimum for program in programs}
+    feasibility = choice(fields["feasibility"], "feasibility", ("proved", "assumed", "stated"))
+    stated = {program.feasible for program in programs if feasibility == "stated"}
     hypotheses, conclusions = (
-        [parse(text, spoken, {}, formula=True) for text in sequence(fields[key], key)]
-        for key in ("hypotheses", "conclusions")
+        [parse(text, names, {}, formula=True) for text in sequence(fields[key], key)]
+        for key, names in (("hypotheses", spoken), ("conclusions", spoken | stated))
     )
     require(bool(conclusions), "a theorem needs a conclusion")
     blank, start = (Context(facts.fork(), parameters, {}, debts) for _ in range(2))
@@ -113,9 +115,9 @@ def read_theorem(fields: Mapping[str, Any], debts: Debts) -> Theorem:
         for label, formula in for_program(program, blank.facts).items():
             obligations[f"{program.optimum}: {label}"] = given(hypotheses, formula)
         start.programs[program.optimum] = program
-    feasible = [program.is_feasible for program in programs]
-    is_assumed = choice(fields["feasibility"], "feasibility", ("proved", "assumed")) == "assumed"
-    start.facts.assume(*hypotheses, *(feasible if is_assumed else ()))
+    # Where feasibility is "stated", nothing is said of it but what the conclusions say.
+    feasible = [program.is_feasible for program in programs if feasibility != "stated"]
+    start.facts.assume(*hypotheses, *(feasible if feasibility == "assumed" else ()))
     goal = joined("and", [*feasible, *(defined(c, start.facts, {}) for c in conclusions), *conclusions])
     return Theorem(hypotheses, conclusions, blank, obligations, start, goal)
 
@@ -270,6 +272,7 @@ def for_combine(context: Context, step: Mapping[str, Any]) -> tuple[Context, Obl
 def _use(context: Context, step: dict[str, Any]) -> Tree:
     """Another theorem, at these terms. Each of its programs must then be one of ours."""
     theorem = check_theorem(step["use"], context.debts)
+    require(step["use"]["feasibility"] != "stated", "a lemma must prove or assume that it is feasible")
     lemma = theorem.start
     given_terms = record(step["at"], "a lemma's arguments", lemma.parameters | lemma.programs.keys())
     values = {name: context.facts.term(text) for name, text in given_terms.items()}
