@@ -70,7 +70,7 @@ def _crossed_bounds(program: LinearProgram) -> _Found | None:
 
 def _search(program: LinearProgram, deadline: Deadline, start: NamedBasis | None) -> _Found:
     form = form_of(program)
-    outcome = decide(form, deadline, start and by_position(program, start))
+    outcome = decide(form, deadline, by_position(program, start) if start else None)
     columns, rows = [column.name for column in program.columns], [row.name for row in program.rows]
     evidence: dict[str, Any] = {}
     answer: dict[str, Any] = {}

@@ -39,6 +39,7 @@ class Proposer:
         """`from_afar` shrinks the program until HiGHS can see its largest bound."""
         self._form, self._deadline = form, deadline
         self._scaled: Scaled = scaled(form, from_afar)
+        self.is_wide = self._scaled.is_wide
         self._zooms = (ONE, ONE)  # of the bounds and of the costs, in the last round of refinement
 
     def first(self, polish: bool, start: Basis | None = None) -> Proposal:
@@ -111,7 +112,8 @@ class Proposer:
         highs.setOptionValue("primal_feasibility_tolerance", tolerance)
         highs.setOptionValue("dual_feasibility_tolerance", tolerance)
         highs.setOptionValue("time_limit", highs.getRunTime() + self._deadline.remaining())
-        highs.setOptionValue("simplex_iteration_limit", min(1000 + 100 * len(self._form.lower), 2**31 - 1))
+        pivots = 1000 + (4 if self.is_wide else 100) * len(self._form.lower)
+        highs.setOptionValue("simplex_iteration_limit", min(pivots, 2**31 - 1))
         highs.run()
         self._deadline.check()
         return bool(highs.getModelStatus() == HighsModelStatus.kOptimal)

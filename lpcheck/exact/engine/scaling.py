@@ -1,9 +1,8 @@
 """A form in floating point, scaled by powers of two where its numbers are outside what HiGHS accepts."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf, log2
-from statistics import median_low
+from operator import mul, truediv
 
 from gmpy2 import mpq
 
@@ -12,7 +11,7 @@ from .form import Form
 _SMALLEST, _LARGEST = 1e-9, 1e9
 _LARGEST_ENTRY = 1e14
 _FAR = 1e18
-_PASSES = 300
+_PASSES, _CLOSE = 300, 0.01
 
 
 @dataclass(slots=True)
@@ -25,6 +24,8 @@ class Scaled:
     """The coefficients, row by row."""
     lower: list[float]
     upper: list[float]
+    is_wide: bool
+    """Whether the coefficients as given span too many magnitudes for HiGHS."""
 
 
 def scaled(form: Form, from_afar: bool) -> Scaled:
@@ -34,16 +35,16 @@ def scaled(form: Form, from_afar: bool) -> Scaled:
         entries = [a / s for row, s in zip(form.rows, form.row_scales, strict=True) for a in row.values()]
     except OverflowError:
         entries = [inf]
-    if entries and not _SMALLEST <= min(map(abs, entries)) <= max(map(abs, entries)) <= _LARGEST:
-        units = _balanced_units(form)
+    is_wide = bool(entries) and not _SMALLEST <= min(map(abs, entries)) <= max(map(abs, entries)) <= _LARGEST
+    if is_wide:
+        units = [mpq(2) ** exponent for exponent in balanced_exponents(form)]
         entries = [
             double(a * units[j] / units[n + i], _LARGEST_ENTRY)
             for i, row in enumerate(form.rows)
             for j, a in row.items()
         ]
-        units = _shrunk(form, units, median_low)
     if from_afar:
-        units = _shrunk(form, units, lambda ends: max(ends) / 2**10)
+        units = _from_afar(form, units)
     costs = {j: cost * units[j] for j, cost in form.costs.items()}
     largest = max(map(abs, costs.values()), default=form.cost_scale)
     cost_unit = form.cost_scale if form.cost_scale <= largest * 1000 <= form.cost_scale * 10**11 else largest
@@ -55,6 +56,7 @@ def scaled(form: Form, from_afar: bool) -> Scaled:
         entries,
         [lower for lower, _ in bounds],
         [upper for _, upper in bounds],
+        is_wide,
     )
 
 
@@ -72,28 +74,56 @@ def double(value: mpq, limit: float) -> float:
         return limit if value > 0 else -limit
 
 
-def _shrunk(form: Form, units: list[int | mpq], typical: Callable[[list[mpq]], mpq]) -> list[int | mpq]:
-    """The same units times one factor, so that the typical bound is near 1. No coefficient changes."""
+def _from_afar(form: Form, units: list[int | mpq]) -> list[int | mpq]:
+    """The same units times one factor, so that the largest bound is in sight. No coefficient changes."""
     ends = [
         abs(end) / u for side in (form.lower, form.upper) for end, u in zip(side, units, strict=True) if end
     ]
-    factor = power_of_two(typical(ends)) if ends else 1
+    factor = power_of_two(max(ends) / 2**10) if ends else 1
     return [unit * factor for unit in units]
 
 
 def power_of_two(size: mpq) -> mpq:
     """One that is near the size."""
-    return mpq(2) ** (size.numerator.bit_length() - size.denominator.bit_length())
+    return mpq(2) ** _log(size)
 
 
-def _balanced_units(form: Form) -> list[int | mpq]:
-    """Curtis and Reid's scaling: the logarithms of the scaled coefficients have the least sum of squares."""
-    import numpy as np
-    from scipy.sparse import csr_array
-    from scipy.sparse.linalg import lsqr
+def _log(size: mpq) -> int:
+    return size.numerator.bit_length() - size.denominator.bit_length()
 
-    sizes = np.array([log2(abs(a)) for row in form.rows for a in row.values()])
-    pairs = [k for i, row in enumerate(form.rows) for j in row for k in (j, form.width + i)]
-    pattern = (np.tile([-1.0, 1.0], len(sizes)), pairs, np.arange(0, len(pairs) + 1, 2))
-    system = csr_array(pattern, shape=(len(sizes), len(form.lower)))
-    return [mpq(2) ** round(exponent) for exponent in lsqr(system, sizes, iter_lim=_PASSES)[0]]
+
+def balanced_exponents(form: Form) -> list[int]:
+    """A power of two for each variable's unit, which brings the coefficients and the typical bound near 1.
+
+    This is Curtis and Reid's scaling, by conjugate gradients: the logarithms of the scaled coefficients have
+    the least sum of squares.
+    """
+    neighbours: list[list[int]] = [[] for _ in form.lower]
+    residual = [0.0] * len(neighbours)
+    for i, row in enumerate(form.rows, form.width):
+        neighbours[i] = list(row)
+        for j, a in row.items():
+            neighbours[j].append(i)
+            residual[i] += (size := log2(abs(a)))
+            residual[j] -= size
+    counts = [len(others) or 1 for others in neighbours]
+    logs = direction = [0.0] * len(counts)
+    last = inf
+    for _ in range(_PASSES):
+        errors = list(map(truediv, residual, counts))
+        if max(map(abs, errors), default=0) < _CLOSE:
+            break
+        square = sum(map(mul, errors, residual))
+        direction, last = _plus(errors, square / last, direction), square
+        sums = [sum(map(direction.__getitem__, others)) for others in neighbours]
+        image = _plus(list(map(mul, counts, direction)), -1, sums)
+        step = square / sum(map(mul, direction, image))
+        logs, residual = _plus(logs, step, direction), _plus(residual, -step, image)
+    exponents = list(map(round, logs))
+    sides = (zip(side, exponents, strict=True) for side in (form.lower, form.upper))
+    ends = sorted(_log(end) - e for side in sides for end, e in side if end) or [0]
+    return [exponent + ends[(len(ends) - 1) // 2] for exponent in exponents]
+
+
+def _plus(vector: list[float], factor: float, other: list[float]) -> list[float]:
+    return [a + factor * b for a, b in zip(vector, other, strict=True)]

@@ -1,12 +1,14 @@
 """From floating-point proposals to an exact answer.
 
-The cheap ways come first. The exact simplex method comes last, and always ends.
+The cheap ways come first: HiGHS, then iterative refinement or a simplex method with more digits. The exact
+simplex method comes last, and always ends.
 """
 
 from dataclasses import replace
 
 from gmpy2 import mpq
 
+from .boosting import boosted, tableau_entries
 from .deadline import Deadline
 from .form import ONE, ZERO, Basis, Form, over_common_denominator, slack_basis
 from .highs import Proposer
@@ -16,6 +18,8 @@ from .vertex import Outcome, Vertex
 # Up to this many variables and coefficients together, exact pivots are quicker than asking HiGHS again.
 _SMALL = 150
 _ROUNDS = 40
+_DENSE = 4  # entries of the tableau for each coefficient
+_CHEAP_TABLEAU, _LARGEST_TABLEAU = 10**5, 10**6
 
 
 def decide(form: Form, deadline: Deadline, start: Basis | None = None) -> Outcome:
@@ -45,26 +49,57 @@ def _is_small(form: Form) -> bool:
 def _approach(
     form: Form, deadline: Deadline, start: Basis | None = None, insist: bool = False, from_afar: bool = False
 ) -> Vertex | None:
-    """The last vertex that HiGHS leads to. Unless told to insist, this stops when HiGHS finds no optimum."""
+    """The last vertex that is proposed. Unless told to insist, this stops when no optimum is in sight."""
     proposer, is_small = Proposer(form, deadline, from_afar), _is_small(form)
     proposal = proposer.first(not is_small, start)
-    if not (proposal.claims_optimum or insist or is_small):
+    vertex = None
+    if proposal.claims_optimum or is_small:
+        vertex = Vertex(form, proposal.basis or slack_basis(form), deadline)
+        if is_small or vertex.optimum:
+            return vertex
+    elif not (insist or proposer.is_wide):
         return None
-    vertex = Vertex(form, proposal.basis or slack_basis(form), deadline)
+    # Refinement suits a sparse program whose bases are fair. A dense or badly scaled one needs more digits.
+    entries, size = tableau_entries(form), sum(map(len, form.rows))
+    if entries <= _DENSE * size or (proposer.is_wide and entries <= _CHEAP_TABLEAU):
+        return _boost(form, deadline, proposal.basis or start, insist)
+    if not (vertex or insist):
+        return None
+    vertex = _refine(proposer, vertex or Vertex(form, proposal.basis or slack_basis(form), deadline), insist)
+    if vertex.optimum or entries > _LARGEST_TABLEAU:
+        return vertex
+    return _boost(form, deadline, vertex.basis, insist) or vertex
+
+
+def _refine(proposer: Proposer, vertex: Vertex, insist: bool) -> Vertex:
     seen = [vertex.basis]
-    while not (vertex.optimum or is_small) and len(seen) < _ROUNDS:
+    while not vertex.optimum and len(seen) < _ROUNDS:
         proposal = proposer.refine(vertex)
         if proposal.basis is None or proposal.basis in seen or not (proposal.claims_optimum or insist):
             break
         seen.append(proposal.basis)
-        vertex = Vertex(form, proposal.basis, deadline)
+        vertex = Vertex(vertex.form, proposal.basis, vertex.deadline)
+    return vertex
+
+
+def _boost(form: Form, deadline: Deadline, start: Basis | None, insist: bool) -> Vertex | None:
+    """A verdict of no optimum is believed the second time, since too few bits can give it too."""
+    vertex, refusals = None, 0
+    for basis in boosted(form, deadline, start):
+        if basis is None:
+            refusals += 1
+            if refusals > 1 and not insist:
+                break
+        elif vertex is None or basis != vertex.basis:
+            vertex = Vertex(form, basis, deadline)
+            if vertex.optimum:
+                break
     return vertex
 
 
 def _optimise(form: Form, deadline: Deadline) -> Outcome:
     """For a form that is known to have an optimum, whatever HiGHS says."""
-    vertex = _approach(form, deadline, insist=True)
-    assert vertex is not None
+    vertex = _approach(form, deadline, insist=True) or Vertex(form, slack_basis(form), deadline)
     if not (vertex.optimum or _is_small(form)):
         # HiGHS may have missed the optimum because it took a huge bound for none.
         other = _approach(form, deadline, insist=True, from_afar=True)

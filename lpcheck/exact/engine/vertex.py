@@ -28,7 +28,7 @@ class Vertex:
     """Any set of variables is accepted as a basis: one that is singular, short or long is mended."""
 
     def __init__(self, form: Form, basis: Basis, deadline: Deadline) -> None:
-        self.form, self._deadline = form, deadline
+        self.form, self.deadline = form, deadline
         self.basis = Basis(set(basis.basic), basis.at_upper, basis.at_zero)
         self._factorise()
         if self._kernel.spare_rows or self._kernel.spare_columns:
@@ -45,7 +45,7 @@ class Vertex:
         def rows() -> dict[int, Sparse]:
             return {i: {j: a for j, a in form.rows[i].items() if j in basic} for i in tight}
 
-        self._kernel = Kernel(rows, self._columns, self._deadline)
+        self._kernel = Kernel(rows, self._columns, self.deadline)
 
     @cached_property
     def values(self) -> list[mpq]:
@@ -99,7 +99,7 @@ class Vertex:
         numerators, denominator = over_common_denominator(values[:width])
         for j in self.basis.basic:
             if j >= width:
-                self._deadline.check()
+                self.deadline.check()
                 activity = sum(a * x for k, a in rows[j - width].items() if (x := numerators[k]))
                 values[j] = mpq(activity) / denominator
         return values
@@ -122,7 +122,7 @@ class Vertex:
         reduced = {j: costs.get(j, 0) * denominator for j in range(width) if j not in basic}
         for i, weight in enumerate(numerators):
             if weight:
-                self._deadline.check()
+                self.deadline.check()
                 for j, a in rows[i].items():
                     if j in reduced:
                         reduced[j] -= weight * a
