@@ -127,7 +127,7 @@ def by_sampling(claim, run):
                 point[name] = generator.randint(int(low), int(low + 100 if high is None else high))
             else:
                 point[name] = Fraction(generator.randint(int(low * 10**4), int(high * 10**4)), 10**4)
-        if claim._evaluate(point).verdict == "violated":
+        if claim.evaluate(point).verdict == "violated":
             return True
     return False
 

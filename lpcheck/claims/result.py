@@ -60,7 +60,7 @@ class Result:
         numbered = enumerate(self.solutions, 1)
         return {n: told for n, solution in numbered if not solution.profile and (told := account(solution))}
 
-    def _fields(self) -> list[tuple[str, str]]:
+    def fields(self) -> list[tuple[str, str]]:
         fields = [("claim", self.claim), ("point", words(self.parameters)), ("verdict", self.verdict)]
         if self.reason:
             fields.append(("reason", self.reason))
@@ -81,10 +81,10 @@ class Result:
         return [*fields, *self.notes.items()]
 
     def __repr__(self) -> str:
-        return columns(self._fields())
+        return columns(self.fields())
 
     def _repr_html_(self) -> str:
-        return html_fields(self._fields())
+        return html_fields(self.fields())
 
 
 def profile_json(profile: Plateaus) -> list[dict[str, Any]]:

@@ -11,8 +11,8 @@ from lpcheck.exact.files import make_folder
 from .common import DONE, json_option, print_json, printing_aside, seconds_option, warn
 
 if TYPE_CHECKING:
-    from lpcheck.claims.finding import Finding
-    from lpcheck.ula.audit import Options
+    from lpcheck.papers.auditing import Options
+    from lpcheck.papers.finding import Finding
 
 limit_option = seconds_option(
     None, "A limit for the whole run.  [default: 60 for each claim of your own, none for the paper's]"
@@ -34,8 +34,8 @@ def command(
 
     Each claim's parameters are scanned for a counterexample. If there is none, its proof is checked.
     """
+    from lpcheck.papers.auditing import Options
     from lpcheck.report import audit_text
-    from lpcheck.ula.audit import Options
 
     findings = examined(
         references, Options(deep=deep, tables=bool(out), maps=bool(out), seconds=seconds), out
@@ -55,8 +55,8 @@ def command(
 
 def examined(references: Sequence[str], options: "Options", out: Path | None) -> list["Finding"]:
     """The findings, with progress shown. A bad name or folder is refused before the work begins."""
+    from lpcheck.papers.auditing import examine, subjects
     from lpcheck.report.progress import with_status
-    from lpcheck.ula.audit import examine, subjects
 
     with printing_aside():
         chosen = subjects(references)

@@ -29,8 +29,8 @@ def command(reference: str, values: tuple[str, ...], certificate: Path | None, a
     \b
       lpcheck check theorem-4.5c M=3 K=2 mean=1/5 gini=0.2
     """
-    from lpcheck.claims.loading import split_reference
-    from lpcheck.ula.catalogue import load
+    from lpcheck.claims.references import split_reference
+    from lpcheck.papers.catalogue import load
 
     refuse_to_overwrite("--certificate", certificate, split_reference(reference)[0])
     with printing_aside():

@@ -13,8 +13,8 @@ def command(reference: str | None, as_json: bool) -> int:
 
     CLAIM is an id, my_file.py or my_file.py:name.
     """
+    from lpcheck.papers.catalogue import select, statements
     from lpcheck.report import statements as report
-    from lpcheck.ula.catalogue import select, statements
 
     with printing_aside():
         chosen = list(statements()) if reference is None else select(reference)

@@ -26,8 +26,8 @@ def command(
     CLAIM is an id or my_file.py:name; without one, every claim of the paper is taken. Exits with 3 if a proof
     fails or runs out of time.
     """
+    from lpcheck.papers.auditing import Options
     from lpcheck.report import audit_text, derivations
-    from lpcheck.ula.audit import Options
 
     if latex and as_json:
         raise InputError("--latex and --json both take standard output; give one of them")

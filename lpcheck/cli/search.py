@@ -43,10 +43,10 @@ def command(
       lpcheck search lemma-4.2a
       lpcheck search theorem-4.5c M=10..50 mean=1/5 --largest
     """
-    from lpcheck.claims.loading import split_reference
+    from lpcheck.claims.references import split_reference
     from lpcheck.exact.text import columns
+    from lpcheck.papers.catalogue import load
     from lpcheck.report.commands import check_command
-    from lpcheck.ula.catalogue import load
 
     refuse_to_overwrite("--certificate", certificate, split_reference(reference)[0])
     with printing_aside():
@@ -57,5 +57,5 @@ def command(
     if as_json:
         print_json(outcome.to_json() | {"command": again})
     else:
-        click.echo(columns([*outcome._fields(), *([("reproduce", again)] if again else [])]))
+        click.echo(columns([*outcome.fields(), *([("reproduce", again)] if again else [])]))
     return exit_code(outcome.verdict)

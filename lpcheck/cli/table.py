@@ -44,16 +44,16 @@ def command(
       lpcheck table lemma-4.2b M=100 K=10..50:10 mean=0.2 gini=0.3 q=0,0.1 qp=0
       lpcheck table my_file.py:name n=2..12 cap=0..1:1/20 --out t.csv --out t.png
     """
-    from lpcheck.claims.sweep.grid import Grid
-    from lpcheck.claims.sweep.journal import Journal
-    from lpcheck.claims.sweep.pools import check_workers
-    from lpcheck.claims.sweep.running import sweep
-    from lpcheck.claims.sweep.summary import Summary
     from lpcheck.exact.text import columns
+    from lpcheck.papers.catalogue import load
     from lpcheck.report import table_files
     from lpcheck.report.progress import with_progress
     from lpcheck.report.table_text import Aligned, summary_fields
-    from lpcheck.ula.catalogue import load
+    from lpcheck.tables.grid import Grid
+    from lpcheck.tables.journal import Journal
+    from lpcheck.tables.pools import check_workers
+    from lpcheck.tables.running import sweep
+    from lpcheck.tables.summary import Summary
 
     if resume and not paths:
         raise InputError("--resume needs the --out FILE of the interrupted run; repeat that command in full")

@@ -9,12 +9,12 @@ import click
 
 from lpcheck.checker import Rejected, TooSlow, Unreadable
 from lpcheck.exact.text import printable
-from lpcheck.ula.verification import ARITHMETIC_ONLY, examine
+from lpcheck.papers.verification import ARITHMETIC_ONLY, examine
 
 from .common import BAD_INPUT, DONE, FOUND, json_option, print_json, printing_aside, seconds_option, warn
 
 if TYPE_CHECKING:
-    from lpcheck.claims.claim import Claim
+    from lpcheck.api import Claim
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -35,7 +35,7 @@ def command(
     """
     claim = None
     if reference:
-        from lpcheck.ula.catalogue import load
+        from lpcheck.papers.catalogue import load
 
         with printing_aside():
             claim = load(reference)

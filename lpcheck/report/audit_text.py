@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from textwrap import fill
 
 from lpcheck.claims.domains import words
-from lpcheck.claims.finding import Finding
-from lpcheck.claims.proof.record import STATUSES, TRUSTS, Trust
 from lpcheck.exact.text import columns, paragraphs
+from lpcheck.papers.finding import Finding
+from lpcheck.prover.record import STATUSES, TRUSTS, Trust
 
 from .derivations import facts_as_text
 

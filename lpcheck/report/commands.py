@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Mapping
 
 from lpcheck.claims.domains import Point, words
-from lpcheck.claims.finding import Finding
+from lpcheck.papers.finding import Finding
 
 
 def check_command(reference: str, point: Point) -> str:

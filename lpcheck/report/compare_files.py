@@ -13,7 +13,8 @@ from lpcheck.exact.files import replacing, write_text
 from lpcheck.exact.text import printable
 
 from . import escape
-from .compare import Comparison, draw, findings
+from .compare import draw
+from .compare_text import Comparison, findings
 
 PICTURES = (".png", ".svg", ".pdf")
 

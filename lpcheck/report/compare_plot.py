@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from lpcheck.exact.text import printable
 
-from .compare import Comparison, percent
+from .compare_text import Comparison, percent
 from .picture import Picture
 
 MOST_UNITS = 12

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from lpcheck.claims import printing
-from lpcheck.claims.finding import Finding
-from lpcheck.claims.proof.record import Step
 from lpcheck.exact.text import columns, paragraphs, printable
+from lpcheck.papers.finding import Finding
+from lpcheck.prover.record import Step
 
 from . import escape
 from .table_text import display_rows
@@ -29,7 +29,7 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 def steps(finding: Finding) -> list[Step]:
-    return finding.derivation._all_steps() if finding.derivation else []
+    return finding.derivation.all_steps() if finding.derivation else []
 
 
 def heading(finding: Finding) -> Fields:
@@ -47,7 +47,7 @@ def facts(finding: Finding) -> list[tuple[str, Step]]:
 
 
 def counterexample(finding: Finding) -> Fields:
-    return finding.counterexample._fields()[1:] if finding.counterexample else []
+    return finding.counterexample.fields()[1:] if finding.counterexample else []
 
 
 def tables(finding: Finding) -> Iterator[Table]:

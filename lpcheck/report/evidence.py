@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from lpcheck.claims.finding import Finding
 from lpcheck.claims.result import Result
 from lpcheck.exact.files import write_certificate
+from lpcheck.papers.finding import Finding
 
 FOLDER = "certificates"
 _TAKEN = ("readme", "index")
@@ -33,7 +33,7 @@ def write_certificates(folder: Path, stem: str, finding: Finding) -> list[str]:
     """Returns their paths, relative to the folder."""
     shown = exhibit(finding)
     named = {stem: shown.certificate if shown else None}
-    for number, step in enumerate(finding.derivation._all_steps() if finding.derivation else [], start=1):
+    for number, step in enumerate(finding.derivation.all_steps() if finding.derivation else [], start=1):
         named[f"{stem}+step-{number}"] = step.certificate
     written = []
     for name, certificate in named.items():

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from lpcheck.claims.finding import Finding
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.files import write_text
+from lpcheck.papers.finding import Finding
 
 from . import derivations, evidence
 from .audit_text import tally
@@ -90,9 +90,7 @@ def _page(finding: Finding, certificates: Sequence[str], links: dict[str, str]) 
             yield f"```math\n{derivations.stacked(finding, step)}\n```"
     if shown_result := evidence.exhibit(finding):
         yield "## Counterexample" if finding.counterexample else "## Closest call"
-        yield "\n".join(
-            f"- {markdown(label)}: {markdown(text)}" for label, text in shown_result._fields()[1:]
-        )
+        yield "\n".join(f"- {markdown(label)}: {markdown(text)}" for label, text in shown_result.fields()[1:])
     for caption, header, rows in derivations.tables(finding):
         yield f"## {markdown(caption)}"
         yield markdown_table(header, rows)

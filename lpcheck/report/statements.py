@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lpcheck.exact.text import columns, paragraphs
-from lpcheck.ula.statement import Statement
+from lpcheck.papers.statement import Statement
 
 
 def as_json(statement: Statement) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def listing(statements: Sequence[Statement]) -> str:
 
 def details(statement: Statement) -> str:
     claim = statement.claim
-    name, *rest = claim._fields() if claim else [("claim", statement.id), ("statement", statement.statement)]
+    name, *rest = claim.fields() if claim else [("claim", statement.id), ("statement", statement.statement)]
     notes = [("not checked", statement.unchecked), ("caveat", statement.caveat)]
     return paragraphs([name, ("source", statement.source), *rest, *notes])
 

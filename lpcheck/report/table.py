@@ -8,13 +8,13 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from lpcheck.claims.claim import Claim
+from lpcheck.api import Claim
 from lpcheck.claims.result import Result, Verdict
-from lpcheck.claims.sweep.grid import Grid
-from lpcheck.claims.sweep.running import sweep
-from lpcheck.claims.sweep.summary import Summary
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.text import columns, html_fields
+from lpcheck.tables.grid import Grid
+from lpcheck.tables.running import sweep
+from lpcheck.tables.summary import Summary
 
 from . import table_files
 from .progress import with_progress
@@ -70,12 +70,12 @@ class Table(Sequence[Result]):
             return [head, *map(display_row, self)]
         return [head, *map(display_row, self[:half]), ["..."] * len(head), *map(display_row, self[-half:])]
 
-    def _fields(self) -> list[tuple[str, str]]:
+    def fields(self) -> list[tuple[str, str]]:
         return [("claim", self._contents.claim.id), *summary_fields(self._contents.summary)]
 
     def __repr__(self) -> str:
         shown = self._shown()
-        return f"{columns(shown, right=range(len(shown[0]) - 1))}\n\n{columns(self._fields())}"
+        return f"{columns(shown, right=range(len(shown[0]) - 1))}\n\n{columns(self.fields())}"
 
     def _repr_html_(self) -> str:
         def line(tag: str, cells: list[str]) -> str:
@@ -84,7 +84,7 @@ class Table(Sequence[Result]):
 
         head, *body = self._shown()
         rows = "".join(line("td", cells) for cells in body)
-        summary = html_fields(self._fields())
+        summary = html_fields(self.fields())
         return f"<table><thead>{line('th', head)}</thead><tbody>{rows}</tbody></table>{summary}"
 
 

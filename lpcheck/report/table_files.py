@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lpcheck.api import Claim
 from lpcheck.checker.fields import write_rational
-from lpcheck.claims.claim import Claim
 from lpcheck.claims.result import Result, exact_text
-from lpcheck.claims.sweep.grid import Grid
-from lpcheck.claims.sweep.summary import Summary
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.files import replacing
+from lpcheck.tables.grid import Grid
+from lpcheck.tables.summary import Summary
 
 from . import escape
 from .table_latex import latex_lines

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from lpcheck.claims.result import Result
-from lpcheck.claims.sweep.grid import Grid
-from lpcheck.claims.sweep.summary import Summary
+from lpcheck.tables.grid import Grid
+from lpcheck.tables.summary import Summary
 
 from . import escape
 from .table_text import ROUNDED, display_row, header, point_text, summary_fields

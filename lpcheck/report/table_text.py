@@ -7,11 +7,11 @@ from itertools import islice
 from lpcheck.checker.fields import brief
 from lpcheck.claims.domains import Point, Value
 from lpcheck.claims.result import Real, Result, nearby
-from lpcheck.claims.sweep.grid import Grid
-from lpcheck.claims.sweep.summary import Summary
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.numbers import approximate
 from lpcheck.exact.text import printable
+from lpcheck.tables.grid import Grid
+from lpcheck.tables.summary import Summary
 
 from . import escape
 

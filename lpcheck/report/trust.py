@@ -1,6 +1,6 @@
 """What each status, and each backing of a step, asks a reader to trust."""
 
-from lpcheck.claims.proof.record import Backing, Status, Trust
+from lpcheck.prover.record import Backing, Status, Trust
 
 STATUSES: dict[Status, str] = {
     "proved": "Holds throughout its domain, under its hypotheses. It reads 'proved if' where it cites facts.",

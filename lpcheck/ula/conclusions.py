@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from lpcheck.claims.finding import Finding
-from lpcheck.claims.proof.record import TRUSTS
+from lpcheck.papers.finding import Finding
+from lpcheck.prover.record import TRUSTS
 
 _CONCLUSIONS = {
     ("theorem-4.5a", "theorem-4.5b"): "The paper's main message stands. Where inequality between units is "

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from lpcheck.claims.parallel import spread
+from lpcheck.papers.catalogue import load
+from lpcheck.papers.parallel import spread
 
 from . import formulas
-from .catalogue import load
 from .programs import LossProgram
 
 M, MEAN, Q, QP = 200, Fraction(2, 5), Fraction(1, 5), Fraction(1, 50)

@@ -106,6 +106,6 @@ def test_a_replay_that_runs_out_of_time_confirms_nothing(monkeypatch):
 
     claim = lc.claim("mine")(lambda: lc.quantity(0) >= 1)
     assert "Run again" in lc.verify(LABELLED, claim=claim)
-    monkeypatch.setattr(claim, "_evaluate", use_up)
+    monkeypatch.setattr(claim, "evaluate", use_up)
     with pytest.raises(TooSlow, match="running mine again"):
         lc.verify(LABELLED, claim=claim, seconds=0.02)

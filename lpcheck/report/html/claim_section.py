@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from lpcheck.claims.finding import Finding
-from lpcheck.claims.proof.record import Step
 from lpcheck.claims.result import VERDICTS, Result, nearby
+from lpcheck.papers.finding import Finding
+from lpcheck.prover.record import Step
 
 from .. import derivations, evidence
 from ..commands import reproducing
@@ -67,7 +67,7 @@ def _folded(summary: str, html: str, is_open: bool = False) -> str:
 
 def _point(result: Result) -> str:
     drawn = profile.drawing(result) if result.profile else ""
-    return tag("div", fields(result._fields()[1:]) + drawn, class_="point")
+    return tag("div", fields(result.fields()[1:]) + drawn, class_="point")
 
 
 def _step(finding: Finding, step: Step) -> str:

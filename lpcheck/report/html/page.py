@@ -6,9 +6,9 @@ from pathlib import Path
 
 from lpcheck import __version__
 from lpcheck.claims.domains import words
-from lpcheck.claims.finding import Finding
-from lpcheck.claims.parallel import spread
 from lpcheck.exact.files import write_text
+from lpcheck.papers.finding import Finding
+from lpcheck.papers.parallel import spread
 from lpcheck.ula.conclusions import surviving, weakest
 from lpcheck.ula.formulas import NOTATION
 from lpcheck.ula.regimes import Point

@@ -10,7 +10,7 @@ from lpcheck.exact.errors import InputError
 from lpcheck.exact.numbers import to_fraction
 
 from ..model.parameters import Exact, amount, share, within_unit
-from . import formulas
+from . import closed_forms
 
 
 class PiecewiseEffect:
@@ -45,7 +45,7 @@ class PiecewiseEffect:
     def elbow(cls, delta: Exact, slope: Exact) -> "PiecewiseEffect":
         """Example 6.6: it falls at `slope` to `delta`, and from there is capped at welfare 1."""
         delta, slope = share(delta, "delta", zero=False), share(slope, "slope")
-        return cls([(0, formulas.elbow_top(delta, slope)), (1 - delta, delta), (1, 0)])
+        return cls([(0, closed_forms.elbow_top(delta, slope)), (1 - delta, delta), (1, 0)])
 
     def __repr__(self) -> str:
         return f"<effect through {', '.join(f'({brief(w)}, {brief(y)})' for w, y in self.corners)}>"
@@ -64,7 +64,7 @@ class PiecewiseEffect:
     def Q(self, t: Exact, *, q: Exact, qp: Exact = 0, gamma: Exact) -> Number:
         """Lemma 6.4's conversion. It is a Fraction, or an exact quantity with one square root."""
         gamma = amount(gamma, "gamma")
-        a, b = formulas.windows(*within_unit(q, qp), gamma)
+        a, b = closed_forms.windows(*within_unit(q, qp), gamma)
         if a <= 0 or b > 1:
             raise InputError("Q has no window of welfares here; give q + qp < 1 and gamma >= 1 - 2 qp")
         target = to_fraction(t, "t") / gamma

@@ -9,9 +9,9 @@ from typing import Any
 import lpcheck as lc
 from lpcheck.claims.arithmetic import Number
 
-from ..sections.common import BELOW_ONE
-from .common import DENSITY_CAP, UP_TO_ONE
+from ..statements.common import BELOW_ONE
 from .piecewise import PiecewiseEffect
+from .setting import DENSITY_CAP, UP_TO_ONE
 from .smooth import under_noise
 
 Span = tuple[Fraction, Fraction]

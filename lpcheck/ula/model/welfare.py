@@ -12,12 +12,10 @@ from fractions import Fraction
 from math import floor, lcm
 
 from lpcheck.exact.errors import InputError
+from lpcheck.sheets.cells import Mass, Ratio
 
 MAX_SCALE_DIGITS = 400
 
-Mass = int | Fraction
-Ratio = tuple[int, int]
-"""A numerator and a positive denominator."""
 Groups = tuple[Sequence[Ratio], Sequence[int]]
 """A unit's welfares, in any order, and the number of persons with each."""
 

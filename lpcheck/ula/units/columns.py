@@ -7,10 +7,10 @@ from itertools import islice
 
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.numbers import to_fraction
+from lpcheck.sheets.cells import is_number, text_of
+from lpcheck.sheets.header import Header, quoted
 
 from ..model.parameters import share
-from .cells import is_number, text_of
-from .header import Header, quoted
 
 FORMS = "give --share, or --count with --size, or --bracket, or --welfare with --unit"
 

@@ -9,14 +9,13 @@ from math import lcm
 from shlex import quote
 
 from lpcheck.exact.errors import InputError
+from lpcheck.sheets.cells import Mass, Ratio, is_number, read_number, text_of, tidy
+from lpcheck.sheets.header import quoted
+from lpcheck.sheets.table import Table
+from lpcheck.sheets.totals import Agrees, Entry, Sized, counts_agree, find_totals, near_total, shares_agree
 
-from ..model.welfare import Mass, Ratio
-from .cells import is_number, read_number, text_of, tidy
 from .columns import Columns
 from .data import MAX_UNITS
-from .header import quoted
-from .table import Table
-from .totals import Agrees, Entry, Sized, counts_agree, find_totals, near_total, shares_agree
 
 _SAMPLE, _MOST_COLUMNS, _NAMES_LISTED = 20, 12, 3
 

@@ -6,15 +6,15 @@ from fractions import Fraction
 from math import lcm
 
 from lpcheck.exact.errors import InputError
+from lpcheck.sheets.cells import Mass, Ratio, text_of, tidy
+from lpcheck.sheets.header import quoted
+from lpcheck.sheets.sheet import Cell
+from lpcheck.sheets.table import Table
 
-from ..model.welfare import Groups, Mass, Ratio
-from .cells import text_of, tidy
+from ..model.welfare import Groups
 from .columns import Columns
 from .data import MAX_UNITS, Units
 from .entries import are_shares, entries, on_one_denominator
-from .header import quoted
-from .sheet import Cell
-from .table import Table
 
 _PERCENT_NAME = re.compile(r"%|percent|per cent|\bpct|pct\b")
 

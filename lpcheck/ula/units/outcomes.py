@@ -11,7 +11,7 @@ from lpcheck.exact.numbers import approximate
 
 from ..model.profile import ascending, plateaus, weighted_sum
 from ..model.welfare import Effect, Pool, Unit, worst_spans
-from ..witness import hurdle, ula_at_worst
+from ..model.witness import hurdle, ula_at_worst
 from .rounding import ERROR, EXACT_DIGITS, QUICK_DIGITS, common_multiple, fineness, rounded_up
 from .setting import Setting
 

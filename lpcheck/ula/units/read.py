@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Literal
 
 from lpcheck.exact.errors import InputError, unknown
+from lpcheck.sheets.cells import AmbiguousError
+from lpcheck.sheets.filters import Condition
+from lpcheck.sheets.header import Header, find_header, quoted
+from lpcheck.sheets.sheet import open_sheets
+from lpcheck.sheets.table import CellError, Table
 
-from .cells import AmbiguousError
 from .columns import FORMS, Columns
 from .data import Units, known, sizes
-from .filters import Condition
 from .forms import NoRowsError, build
-from .header import Header, find_header, quoted
-from .sheet import open_sheets
-from .table import CellError, Table
 
 _MARKS = {"point": ".", "comma": ","}
 _ROWS_LISTED = 8

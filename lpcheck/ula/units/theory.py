@@ -8,8 +8,9 @@ from typing import Any
 
 from lpcheck.claims.quantity import Quantity, tree_of
 from lpcheck.exact.numbers import approximate
+from lpcheck.papers import catalogue
 
-from .. import catalogue, formulas
+from .. import formulas
 from ..programs import LossProgram
 from .setting import Setting
 

@@ -1,0 +1,106 @@
+"""The public claim: a thin front to its verdict at a point, its search and its proof."""
+
+import inspect
+from collections.abc import Callable, Mapping
+
+from .claims.definition import Definition, Witness
+from .claims.domains import Domain, outside
+from .claims.evaluation import ClaimFunction, Run, Stop
+from .claims.result import Result
+from .exact.errors import InputError
+from .prover.prover import prove
+from .prover.record import Derivation
+from .search.engine import search
+from .search.outcome import SearchResult
+
+
+class Claim(Definition):
+    """Made by `lc.claim`. What it inherits is internal, but for `id`, `statement` and `domains`."""
+
+    def check(self, /, **parameters: object) -> Result:
+        """The verdict at one point, with its certificate."""
+        point = self.point(parameters)
+        if reason := outside(self.domains, point):
+            raise InputError(f"{reason}; give a value inside it")
+        return self.certified(point)
+
+    def applies(self, /, **parameters: object) -> bool:
+        """Whether the point is in the domain and meets the hypotheses that come before the first LP."""
+        point = self.point(parameters)
+        if outside(self.domains, point):
+            return False
+        try:
+            result = self.judge(point, Run("hypotheses"))
+        except Stop:
+            return True
+        return result.verdict not in ("not-applicable", "undecided")
+
+    def search(
+        self,
+        ranges: Mapping[str, object] | None = None,
+        *,
+        seed: int = 0,
+        seconds: float | None = 10,
+        points: int | None = None,
+        largest: bool = False,
+    ) -> SearchResult:
+        """The simplest counterexample that can be found or, with `largest`, the worst one.
+
+        `ranges` holds a parameter at a value or within a pair (low, high). The search ends after `seconds`,
+        or after `points` points; with `seconds=None` its result is the same on every machine.
+        """
+        return search(self, ranges or self.ranges, seed, seconds, points, "largest" if largest else "first")
+
+    def prove(self, *, seconds: float = 60) -> Derivation:
+        """Proves the claim for all parameters, or refutes it. `seconds` limits the whole of the work."""
+        return prove(self, seconds)
+
+    def proof(self, argument: Callable[..., object]) -> Callable[..., object]:
+        """Attaches symbolic steps: a function of an `lc.Proof` and of the parameters, as symbols."""
+        self.argument = argument
+        return argument
+
+    def witness(self, build: Witness) -> Witness:
+        """Attaches a function that makes a further certificate, a population, from a violated result."""
+        self.build_witness = build
+        return build
+
+
+def claim(
+    id: str | None = None, spellings: Mapping[str, str] | None = None, /, **domains: Domain
+) -> Callable[[ClaimFunction], Claim]:
+    """Makes a claim of a function. Its docstring is the statement, and each parameter gets a domain.
+
+    `id` replaces the function's name, and `spellings` maps other names of parameters to their own.
+    """
+    if callable(id):
+        raise InputError("@lc.claim needs its domains, as in @lc.claim(n=lc.integers(2, 12))")
+    earlier: list[str] = []
+    for name, domain in domains.items():
+        if not isinstance(domain, Domain):
+            raise InputError(f"the domain of {name} is {domain!r}; use lc.integers or lc.rationals")
+        for end in (domain.low, domain.high):
+            if isinstance(end, str) and end not in earlier:
+                raise InputError(f"the domain of {name} names {end}; declare {end} before {name}")
+        earlier.append(name)
+
+    def decorate(function: ClaimFunction) -> Claim:
+        try:
+            inspect.signature(function).bind(**domains)
+        except TypeError as error:
+            raise InputError(
+                f"{function.__name__} and its domains differ: {error}; give each parameter one"
+            ) from None
+        return Claim(function, id or function.__name__, domains, spellings or {})
+
+    return decorate
+
+
+def assert_holds(
+    claim: Claim, ranges: Mapping[str, object] | None = None, *, seed: int = 0, points: int = 500
+) -> None:
+    """For pytest: fails on a counterexample, and also if no point could be judged."""
+    __tracebackhide__ = True
+    outcome = claim.search(ranges, seed=seed, seconds=None, points=points)
+    if outcome.verdict != "none-found" or not outcome.met or outcome.counts["undecided"]:
+        raise AssertionError(f"{claim.id} does not pass\n{outcome!r}")

@@ -1,0 +1,99 @@
+"""What a claim is: a function of exact parameters that returns a comparison."""
+
+import time
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import replace
+from typing import Any, Self
+
+from lpcheck import checker
+from lpcheck.exact.errors import InputError
+from lpcheck.exact.solution import Certificate
+from lpcheck.exact.text import html_fields
+
+from .certificates import certify
+from .domains import Domain, Point, outside, respelt
+from .evaluation import ClaimFunction, Run, claim_error, evaluate
+from .result import Result
+
+Witness = Callable[[Result], Certificate | None]
+
+
+class Definition:
+    """A claim as search, tables and proofs see it. `lc.Claim` adds the methods for users."""
+
+    def __init__(
+        self, function: ClaimFunction, id: str, domains: dict[str, Domain], spellings: Mapping[str, str]
+    ) -> None:
+        self.id, self.domains = id, domains
+        self.statement = " ".join((function.__doc__ or "").split())
+        self.function, self._spellings = function, dict(spellings)
+        self.argument: Callable[..., object] | None = None
+        self.build_witness: Witness | None = None
+        self.ranges: Mapping[str, object] = {}
+        self.rounded: str | None = None
+        """A number that its file lost while loading. No verdict is safe after that."""
+
+    def within(self, ranges: Mapping[str, object]) -> Self:
+        """The same claim, scanned within these ranges unless a search is given others."""
+        narrowed = copy(self)
+        narrowed.ranges = ranges
+        return narrowed
+
+    def named(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        return respelt(given, self.domains, self._spellings)
+
+    def point(self, given: Mapping[str, object]) -> Point:
+        values = {name: d.default for name, d in self.domains.items() if d.default is not None}
+        values |= self.named(given)
+        if missing := [name for name in self.domains if name not in values]:
+            raise InputError(f"{self.id} needs {', '.join(missing)}; give each as in {missing[0]}=1")
+        return {name: domain.read(name, values[name]) for name, domain in self.domains.items()}
+
+    def judge(self, point: Point, run: Run) -> Result:
+        if self.rounded:
+            return Result(claim=self.id, parameters=point, verdict="undecided", reason=self.rounded)
+        return evaluate(self.id, self.function, point, run)
+
+    def evaluate(self, point: Point, seconds: float | None = None) -> Result:
+        """The verdict alone, for sweeps: no notes and no certificate beyond those of the optima."""
+        if reason := outside(self.domains, point):
+            return Result(claim=self.id, parameters=point, verdict="not-applicable", reason=reason)
+        deadline = None if seconds is None else time.monotonic() + seconds
+        return self.judge(point, Run(deadline=deadline))
+
+    def certified(self, point: Point) -> Result:
+        run = Run()
+        result = self.judge(point, run)
+        if result.verdict == "infeasible":
+            return replace(result, certificate=result.solutions[-1].certificate)
+        if run.comparison is None or result.verdict == "undecided":
+            return result
+        try:
+            notes = {label: str(text() if callable(text) else text) for label, text in run.notes.items()}
+            witness = (
+                self.build_witness(result) if self.build_witness and result.verdict == "violated" else None
+            )
+        except Exception as error:
+            raise claim_error(self.id, point, self.function, error) from error
+        try:
+            notes |= {"witness": checker.check(witness)} if witness else {}
+            return replace(result, notes=notes, certificate=certify(result, run.comparison, witness))
+        except checker.Rejected as error:
+            reason = f"the checker rejected the result: {error}"
+            return Result(claim=self.id, parameters=point, verdict="undecided", reason=reason)
+
+    def fields(self) -> list[tuple[str, str]]:
+        fields = [("claim", self.id), ("statement", self.statement)]
+        for name, domain in self.domains.items():
+            default = "" if domain.default is None else f"; {domain.default} unless given"
+            fields.append(
+                (name, f"{'integer' if domain.whole else 'rational'}, {domain.describe(name)}{default}")
+            )
+        return fields
+
+    def __repr__(self) -> str:
+        return f"<claim {self.id}({', '.join(self.domains)})>"
+
+    def _repr_html_(self) -> str:
+        return html_fields(self.fields())

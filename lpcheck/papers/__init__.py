@@ -1,0 +1,1 @@
+"""Any paper: its statements, loading them, auditing them, and replaying certificates."""

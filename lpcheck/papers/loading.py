@@ -1,0 +1,69 @@
+"""Claims in users' files, named `my_file.py:name`."""
+
+import hashlib
+import json
+import linecache
+import sys
+from pathlib import Path
+from types import ModuleType
+
+from lpcheck.api import Claim
+from lpcheck.claims.evaluation import blame, source_file
+from lpcheck.claims.references import split_reference
+from lpcheck.exact.errors import InputError, unknown
+from lpcheck.exact.rounding import exact_constants
+
+
+def load_claims(reference: str) -> list[Claim]:
+    """The claim that `file.py:name` names, or every claim in `file.py`. The file is run as Python."""
+    file, name = split_reference(reference)
+    members = vars(_run(Path(file)))
+    claims = {key: value for key, value in members.items() if isinstance(value, Claim)}
+    if name in members and name not in claims:
+        raise InputError(f"{name} in {file} is not a claim; decorate it with @lc.claim(...)")
+    if not claims:
+        raise InputError(f"{file} has no claim; decorate a function with @lc.claim(...)")
+    if not name:
+        return list(claims.values())
+    claims = {claim.id: claim for claim in claims.values()} | claims
+    if name not in claims:
+        raise unknown("claim", name, claims)
+    return [claims[name]]
+
+
+def _run(path: Path) -> ModuleType:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+    filename = str(path.resolve())
+    source = _decoded(content)
+    # A bytecode cache could be stale within the second, so the source is compiled each time.
+    linecache.cache[filename] = (len(source), None, [f"{line}\n" for line in source.split("\n")], filename)
+    module = ModuleType(f"lpcheck_claims_{hashlib.sha256(filename.encode()).hexdigest()[:12]}")
+    module.__file__ = filename
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # so that it can import its neighbours
+    sys.modules[module.__name__] = module
+    try:
+        with exact_constants() as watch:
+            exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
+    except SyntaxError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}; mend the file") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{path} failed to load: {blame(error, filename)}") from None
+    finally:
+        # A module that cannot be imported by name has its functions sent to worker processes whole.
+        del sys.modules[module.__name__]
+    for member in vars(module).values():
+        if isinstance(member, Claim) and source_file(member.function) == filename:
+            member.rounded = watch.lost
+    return module
+
+
+def _decoded(content: bytes) -> str:
+    try:
+        text = content.decode(json.detect_encoding(content))  # any Unicode encoding, with a mark or without
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

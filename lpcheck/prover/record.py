@@ -1,0 +1,160 @@
+"""A finished derivation, as data."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from lpcheck.claims.printing import Tree, as_latex, as_text
+from lpcheck.claims.quantity import nodes
+from lpcheck.claims.result import Result
+from lpcheck.exact.solution import Certificate
+from lpcheck.exact.text import html_fields, paragraphs
+
+if TYPE_CHECKING:
+    from lpcheck.search.outcome import SearchResult
+
+Status = Literal["proved", "refuted", "tested", "simulated", "undecided"]
+STATUSES: tuple[Status, ...] = ("proved", "refuted", "tested", "simulated", "undecided")
+Trust = Literal["checker", "solver", "cited"]
+TRUSTS: tuple[Trust, ...] = ("checker", "solver", "cited")
+Backing = Literal["hypothesis", "sympy", "z3", "certificate", "cited", "claim", "remark", "failed"]
+
+
+@dataclass(frozen=True)
+class Step:
+    backing: Backing
+    text: str
+    formulas: tuple[Tree, ...] = ()
+    certificate: Certificate | None = None
+
+
+@dataclass(frozen=True)
+class Fact:
+    """Something that a proof takes on trust."""
+
+    text: str
+    formulas: tuple[Tree, ...] = ()
+    lemma: str = ""
+    """The claim that cites it, in whose symbols it is written, if that is a lemma."""
+
+    @property
+    def prose(self) -> str:
+        return f"Through {self.lemma}: {self.text}" if self.lemma else self.text
+
+    def __str__(self) -> str:
+        return f"{self.prose} [{'; '.join(map(as_text, self.formulas))}]" if self.formulas else self.prose
+
+    def to_json(self) -> dict[str, Any]:
+        return {"text": self.text, "formulas": list(map(as_text, self.formulas)), "lemma": self.lemma or None}
+
+
+EXISTENCE = Fact(
+    "An optimum exists. The proof treats each optimum as a number, so it speaks only of points where the LP "
+    "is feasible, and assumes that the LP is not unbounded there against the claim."
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Derivation:
+    claim: str
+    statement: str
+    status: Status
+    domain: str = ""
+    """The parameters' domains. It says so if the status is only about points where an LP is feasible."""
+    hypotheses: tuple[str, ...] = ()
+    """As formulas, if the claim runs on symbols."""
+    trust: Trust | None = None
+    """What a proof or a refutation rests on. None where nothing is established."""
+    facts: tuple[Fact, ...] = ()
+    """What a proof takes on trust, here or in a lemma."""
+    out_of_time: str = ""
+    """What the time limit cut short, if anything."""
+    steps: tuple[Step, ...] = ()
+    counterexample: Result | None = None
+    reason: str = ""
+    """Why the claim is not proved, unless it is refuted."""
+    scan: "SearchResult | None" = None
+    """The search for a counterexample that comes before every proof."""
+
+    @property
+    def coverage(self) -> str:
+        return self.scan.coverage if self.scan else ""
+
+    @property
+    def label(self) -> str:
+        """The status in the words in which it may be quoted."""
+        if self.trust == "cited":
+            return "proved if"
+        if self.status == "tested" and self.scan and self.scan.counts["undecided"] > self.scan.met:
+            return "tested, mostly undecided"
+        return self.status
+
+    def standing(self) -> list[tuple[str, str]]:
+        """The status and what it rests on, as labelled lines."""
+        count = "the fact below holds" if len(self.facts) == 1 else f"the {len(self.facts)} facts below hold"
+        fields = [
+            ("status", f"{self.label} {count}" if self.facts else self.label),
+            ("trust", self.trust or ""),
+            ("domain", self.domain),
+            ("hypotheses", "; ".join(self.hypotheses)),
+            ("scanned", "" if self.trust else self.coverage),
+            ("out of time", self.out_of_time),
+        ]
+        return [(label, text) for label, text in fields if text]
+
+    def listed_facts(self) -> list[tuple[str, str]]:
+        return [(f"fact {number}", str(fact)) for number, fact in enumerate(self.facts, start=1)]
+
+    def _definitions(self) -> list[Tree]:
+        """An equation for each abbreviation that the steps use and do not define."""
+        formulas = [formula for step in self.steps for formula in step.formulas]
+        named = (node for formula in formulas for node in nodes(formula, "named"))
+        equations = dict.fromkeys(("==", node, node[2]) for node in named)
+        return [e for e in equations if e not in formulas and as_text(e[1]) != as_text(e[2])]
+
+    def all_steps(self) -> list[Step]:
+        definitions = tuple(self._definitions())
+        return [*([Step("remark", "Notation.", definitions)] if definitions else []), *self.steps]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "id": self.claim,
+            "status": self.status,
+            "trust": self.trust,
+            "domain": self.domain,
+            "hypotheses": list(self.hypotheses),
+            "facts": [fact.to_json() for fact in self.facts],
+            "coverage": self.coverage or None,
+            "out_of_time": self.out_of_time or None,
+            "statement": self.statement,
+            "reason": self.reason or None,
+            "counterexample": self.counterexample.to_json() if self.counterexample else None,
+            "steps": [
+                {"backing": step.backing, "text": step.text, "formulas": [as_text(f) for f in step.formulas]}
+                for step in self.all_steps()
+            ],
+        }
+
+    def __repr__(self) -> str:
+        (_, status), *others = (*self.standing(), *self.listed_facts())
+        lines = [f"{self.claim}: {status}", paragraphs(others), self.statement, *filter(None, [self.reason])]
+        for number, step in enumerate(self.all_steps(), start=1):
+            lines += [
+                f"{number:>2}. [{step.backing}] {step.text}",
+                *(f"      {as_text(f)}" for f in step.formulas),
+            ]
+        return "\n".join([*lines, *([repr(self.counterexample)] if self.counterexample else [])])
+
+    def _repr_markdown_(self) -> str:
+        heading = [
+            ("claim", self.claim),
+            *self.standing(),
+            *self.listed_facts(),
+            ("statement", self.statement),
+        ]
+        parts = [html_fields([*heading, *([("reason", self.reason)] if self.reason else [])])]
+        for step in self.all_steps():
+            parts += [
+                html_fields([(step.backing, step.text)]),
+                *(f"$${as_latex(f)}$$" for f in step.formulas),
+            ]
+        return "\n\n".join([*parts, *([self.counterexample._repr_html_()] if self.counterexample else [])])

@@ -1,0 +1,91 @@
+"""A grid's rows, in order, however many processes compute them."""
+
+import time
+from collections import deque
+from collections.abc import Generator, Iterator
+from itertools import islice
+from typing import Any
+
+from lpcheck.claims.definition import Definition
+from lpcheck.claims.domains import Point
+from lpcheck.claims.result import Result
+from lpcheck.exact.errors import InputError
+
+from . import pools, sources, worker
+from .grid import Grid
+
+_START_UP_SECONDS = 1.0
+"""Less work than this is not worth starting processes for."""
+_BATCH_SECONDS = 0.1
+_LARGEST_BATCH = 64
+"""Small, since cheap points may be followed by dear ones."""
+_BATCHES_AHEAD = 8
+"""For each worker. This bounds the memory, however slowly the rows are taken."""
+
+
+def sweep(
+    claim: Definition, grid: Grid, *, start: int = 0, workers: int | None = None, dask: str | None = None
+) -> Generator[Result, None, None]:
+    """The rows from number `start` on. Close the generator to stop the workers early."""
+    pools.check_workers(workers, dask)
+    points, left = islice(grid, start, None), len(grid) - start
+    if dask is not None and left:
+        parcel = worker.pack(claim)
+        with pools.cluster(dask) as pool:
+            yield from _spread(pool, parcel, points)
+        return
+    if workers is None:
+        for result in _while_quick(claim, points, left):
+            left -= 1
+            yield result
+    size = min(workers or pools.cores(), left) if left else 0
+    if size > 1 and (packed := _packed(claim, insist=workers is not None)):
+        with pools.local(size) as pool:
+            yield from _spread(pool, packed, points)
+    else:
+        yield from (worker.row(claim, point) for point in points)
+
+
+def _while_quick(claim: Definition, points: Iterator[Point], total: int) -> Iterator[Result]:
+    """Rows from this process, until the rest promises to be worth sharing out."""
+    started = time.monotonic()
+    for done, point in enumerate(points, 1):
+        yield worker.row(claim, point)
+        spent = time.monotonic() - started
+        if min(spent, spent / done * (total - done)) > _START_UP_SECONDS:
+            return
+
+
+def _packed(claim: Definition, insist: bool) -> bytes | None:
+    try:
+        return worker.pack(claim)
+    except InputError:
+        if insist:
+            raise
+        return None
+
+
+def _judge(release: str, parcel: bytes, points: list[Point]) -> tuple[worker.Batch, sources.Modules]:
+    return worker.judge(release, parcel, points), sources.loaded()
+
+
+def _spread(pool: pools.Pool, parcel: bytes, points: Iterator[Point]) -> Iterator[Result]:
+    pending: deque[Any] = deque()
+    size = 1
+    while True:
+        room = pools.UNFINISHED * pool.size - sum(not future.done() for future in pending)
+        for _ in range(min(room, _BATCHES_AHEAD * pool.size - len(pending))):
+            if some := list(islice(points, size)):
+                pending.append(pool.submit(_judge, worker.RELEASE, parcel, some))
+        if not pending:
+            return
+        if not pending[0].done():  # meanwhile a later batch may finish, and leave its worker free
+            time.sleep(pools.POLL_SECONDS)
+            continue
+        batch, modules = pending.popleft().result()
+        sources.in_workers.update(modules)
+        yield from batch.rows
+        if batch.error:
+            raise InputError(batch.error)
+        fitting = int(_BATCH_SECONDS * len(batch.rows) / max(batch.seconds, 1e-6))
+        size = max(1, min(fitting, 2 * size, _LARGEST_BATCH))

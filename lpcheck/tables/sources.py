@@ -1,0 +1,96 @@
+"""The user's own modules, on which a table's rows may depend, and whether they have changed."""
+
+import hashlib
+import os
+import sys
+import sysconfig
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+Modules = dict[str, str]
+"""Files by the names of their modules."""
+
+in_workers: Modules = {}
+"""Those that this process's workers have imported. They are reported ahead of the rows that used them."""
+
+
+def loaded() -> Modules:
+    """Those that this process has imported."""
+    files = {name: _file(module) for name, module in list(sys.modules.items()) if not name.startswith("__")}
+    return {name: file for name, file in files.items() if _is_own(file)}
+
+
+def reached(function: object) -> Modules:
+    """Those that a function's globals lead to. One that was loaded by its path has no name but that."""
+    found: Modules = {}
+    waiting: list[Mapping[str, Any]] = [getattr(function, "__globals__", {})]
+    own_file = waiting[0].get("__file__")
+    while waiting:
+        for value in list(waiting.pop().values()):
+            if isinstance(value, ModuleType | FunctionType):
+                members = value.__globals__ if isinstance(value, FunctionType) else vars(value)
+                file = members.get("__file__")
+                if isinstance(file, str) and file != own_file and file not in found and _is_own(file):
+                    found[file] = file
+                    waiting.append(members)
+    named = set(loaded().values())
+    return {file: file for file in map(os.path.abspath, found) if file not in named}
+
+
+def digest(file: str) -> str | None:
+    try:
+        return hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    except OSError:
+        return None
+
+
+def has_changed(name: str, file: str, recorded: str) -> bool:
+    """Its old file counts, and so does the one that its name leads to, since a project may have moved."""
+    return {digest(file), digest(located(name))} - {None} != {recorded}
+
+
+def located(name: str) -> str:
+    """The file that `import name` would read, found without running anything; empty if there is none."""
+    if name in sys.modules:
+        return _file(sys.modules[name])
+    folders: Any = sys.path
+    origin = None
+    for part in name.split("."):
+        if not part.isidentifier() or (spec := PathFinder.find_spec(part, folders)) is None:
+            return ""
+        origin, folders = spec.origin, list(spec.submodule_search_locations or ())
+    return origin or ""
+
+
+def _file(module: object) -> str:
+    file = getattr(module, "__dict__", {}).get("__file__")  # a lazy module would load if it were asked
+    return os.path.abspath(file) if isinstance(file, str) else ""
+
+
+@cache
+def _is_own(file: str) -> bool:
+    """Anything but Python's library, lpcheck, and the published packages that are installed."""
+    path = Path(file)
+    if not file or path.is_relative_to(Path(__file__).parents[1]):
+        return False
+    for folder in path.parents:
+        if folder.name in ("site-packages", "dist-packages"):
+            return path.relative_to(folder).parts[0] not in _published(folder)
+    return not path.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+@cache
+def _published(folder: Path) -> set[str]:
+    """The folder's entries that an installer put there, other than from a user's own folder or address."""
+    names: set[str] = set()
+    for record in folder.glob("*.dist-info/RECORD"):
+        with suppress(OSError):
+            if not record.with_name("direct_url.json").exists():
+                lines = record.read_text(encoding="utf-8", errors="replace").splitlines()
+                names.update(line.partition("/")[0].partition(",")[0] for line in lines)
+    return names

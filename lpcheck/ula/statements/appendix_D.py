@@ -1,0 +1,231 @@
+"""Section 7 and Appendix D: learning the unit statistics."""
+
+from collections.abc import Callable
+
+from lpcheck.papers.finding import Simulation
+from lpcheck.papers.statement import Statement
+
+from . import appendix_D_families, appendix_D_rates
+
+
+def _simulation(experiment: str) -> Callable[[bool], Simulation]:
+    def run(deep: bool) -> Simulation:
+        from ..learning import simulations  # numpy would slow down the list of claims
+
+        return simulations.simulate(getattr(simulations, experiment), deep)
+
+    return run
+
+
+_ASSUMPTION = "An assumption asserts nothing."
+_EXPONENTS = "This is the algebra of the exponents alone; it takes the bound's terms as given."
+_RATE = f"The optimum is the least exponent of M in the relative loss. {_EXPONENTS}"
+_THRESHOLDS = f"Each optimum is the least k at which a bound is O(1), for K = M^k. {_EXPONENTS}"
+_SAMPLING, _RANKING, _CAPPED = (rf"k_{{\mathrm{{{name}}}}}" for name in ("sampling", "ranking", "capped"))
+_AT_THRESHOLD = "At the threshold itself the bound is O(1), so for a negligible loss read Omega as omega."
+_RATE_POINTS = 40
+
+STATEMENTS = (
+    Statement(
+        source="Section 7",
+        name="section-7",
+        text="Unit statistics can be learnt at a cost that is negligible for ULA's value.",
+        unchecked="It summarises Appendix D, whose statements are listed one by one.",
+    ),
+    Statement(
+        source="Section 7, the two thresholds",
+        claim=appendix_D_rates.equal_sizes,
+        caveat=f"{_THRESHOLDS} {_AT_THRESHOLD}",
+        notation={"optimum": _SAMPLING, "optimum_2": _RANKING, "optimum_3": _CAPPED},
+    ),
+    Statement(
+        source="Section D.1",
+        name="section-D.1",
+        text="Sampling n persons in every unit lowers ULA's expected value by at most "
+        "M n delta' + M N delta'/sqrt(2 pi n).",
+        simulate=_simulation("sampling"),
+        is_asymptotic=True,
+        caveat="The first term is the samples' cost; the second is what is simulated. Its constant comes "
+        "from the paper's normal approximation. Without that, the variance gives M N delta'/(2 sqrt(n)), of "
+        "the same order.",
+    ),
+    Statement(
+        source="Section D.1, the rate",
+        claim=appendix_D_rates.sampling_rate,
+        caveat=f"{_RATE} {_AT_THRESHOLD}",
+        points=_RATE_POINTS,
+    ),
+    Statement(
+        source="Section D.2",
+        name="section-D.2",
+        text="Averaging a predictor h over each unit has a squared risk of at most R(h), and of at most "
+        "R(h)/N if h is unbiased given welfare.",
+        simulate=_simulation("averaging"),
+        caveat="R(h)/N needs errors that are uncorrelated within a unit, as they are here; it is then an "
+        "equality. An error shared by a whole unit does not average out. The cited generalisation bound and "
+        "the remark on pseudo-dimensions are not checked.",
+    ),
+    Statement(
+        source="Theorem D.1",
+        name="theorem-D.1",
+        text="Learning the threshold of rho from noise-free observations costs ULA, with probability at "
+        "least 1 - 2 alpha, at most sqrt(K N) delta (g + ln(1/alpha) + z (K N)^(-1/4) sqrt(g)), where g is "
+        "the upper density bound over the lower.",
+        simulate=_simulation("threshold_guarantee"),
+        caveat="Read, as its proof and the sentence before it suggest, as the fall in Lemma 4.1's lower "
+        "bound on the value; for the value itself see theorem-D.1-realised. The proof uses a normal "
+        "approximation. Simulated at alpha = 1/20.",
+    ),
+    Statement(
+        source="Theorem D.1, read literally",
+        name="theorem-D.1-realised",
+        text="Theorem D.1's bound holds for the value that ULA realises, with the number of samples in its "
+        "proof.",
+        simulate=_simulation("threshold_value"),
+        caveat="The proof does not cover this reading: units with the same rho can differ in value, and a "
+        "slight error in the threshold can swap them. Simulated at alpha = 1/20, with the samples free of "
+        "charge and each unit at its mean value given rho.",
+    ),
+    Statement(
+        source="Theorem D.2",
+        name="theorem-D.2",
+        text="For a 1-Lipschitz u and an N-Lipschitz value, learning sqrt(K N) welfare levels from "
+        "noise-free observations lowers ULA's expected value by at most 3 sqrt(K N) + delta' sqrt(K N) ln(K "
+        "N)/(2 gamma_lo).",
+        simulate=_simulation("quantiles"),
+        caveat="The second term is the samples' cost; the first is what is simulated. The proof bounds the "
+        "mean error where it needs the mean absolute error, counts K units where a swap involves up to 2 K, "
+        "and takes observations to be at most 1.",
+    ),
+    Statement(
+        source="Section D.4, known likelihood",
+        name="section-D.4-likelihood",
+        text="With a known likelihood and a well-conditioned parametric model, n_1 observations estimate a "
+        "unit's statistic to O(1/sqrt(n_1)).",
+        unchecked="It is the usual asymptotics of maximum likelihood, under regularity conditions left "
+        "unstated.",
+    ),
+    Statement(
+        source="Proposition D.3",
+        claim=appendix_D_families.limited_distortion,
+        fault="typo",
+        diagnosis="p_w is the overall density, and matching it says nothing of single units: the "
+        "observation may be pure noise. The proof uses the distance within every unit, under one common "
+        "scale and shift, so p_w^k is evidently meant. That form is not refuted.",
+        caveat="Checked on a family with distance 0, which meets the hypothesis for every eps, so that no "
+        "constant in O(eps) helps. The LP finds the best prediction for two kinds of unit whose "
+        "observations have one law.",
+        points=20,
+    ),
+    Statement(
+        source="Assumption D.4",
+        name="assumption-D.4",
+        text="r, the largest integral of a unit's squared density of observations, is O(1).",
+        unchecked=_ASSUMPTION,
+        is_definition=True,
+    ),
+    Statement(
+        source="Lemma D.5",
+        claim=appendix_D_families.margin_bound,
+        fault="typo",
+        diagnosis="The middle term has lost its factor for Lambda, the size of the class. With Lambda = "
+        "O(1), as the paper assumes, only a constant changes, and no rate does.",
+        caveat="Checked on a family with Lambda = 400 and r <= 2 at every size. With 2 n pairs and beta = "
+        "20/sqrt(n), the risk stays 1/2 as n grows, and the bound tends to 2/5. A violation there has "
+        "probability 1. None is shown for a Lambda near 1. u is the indicator of the odd bins, and a narrow "
+        "spike of mean 0 lifts the largest value of v* to Lambda.",
+        ranges={"pairs": "1600..3200", "n": "1600", "beta": "1/2", "alpha": "1/20"},
+        points=30,
+    ),
+    Statement(
+        source="Lemma D.6",
+        claim=appendix_D_families.estimated_margin_bound,
+        fault="false as printed",
+        diagnosis="The proof bounds the chance that one pair is mislabelled, and then uses it for all pairs "
+        "at once. Among many pairs some label is wrong, the minimiser fits it, and larger n and n1 do not "
+        "help. A union bound over the units would widen the required gap by a logarithmic factor. The proof "
+        "also applies a bound for a fixed h to the minimiser, which depends on the data.",
+        caveat="Checked on a family with Lambda = 1 and r <= 2 at every size. With 1/(2 beta^2) pairs and n2 "
+        "= 4/beta^2, the chance of a violation rises towards 1 as beta falls. The risk that breaks the bound "
+        "is one pair's, so it is small, and n and n1 must be very large. Each unit's n2 samples are drawn "
+        "once, as Theorem D.8 counts them. z is taken as 2, which covers the one-sided and the two-sided "
+        "reading. The minimiser is one that is constant on each bin.",
+        ranges={"pairs": "200..312", "beta": "1/25", "n2": "2500", "n1": f"{10**12}", "n": f"{10**12}"},
+        notation={"n1": "n_1", "n2": "n_2"},
+        points=30,
+    ),
+    Statement(
+        source="Assumption D.7",
+        name="assumption-D.7",
+        text="A unit's statistic lies in an interval of length b with probability at most lambda b, lambda "
+        "= O(1).",
+        unchecked=_ASSUMPTION,
+        is_definition=True,
+    ),
+    Statement(
+        source="Theorem D.8",
+        name="theorem-D.8",
+        text="For an (N delta')-Lipschitz value, learning a ranking of the units costs ULA the share "
+        "O(K^(-8/9) M^(2/3) N^(-2/9)) of its value, with high probability.",
+        unchecked="It fixes neither its constant nor its probability, so no finite instance can refute it. "
+        "The exponents in its proof are checked, from theorem-D.8-rate on.",
+        caveat="It is neither proved nor refuted here. Its proof has gaps: it may sample more units than "
+        "exist, which theorem-D.8-rate-all-units mends; it counts pairs that share a unit as independent; "
+        "and it rests on Lemma D.6. It also uses Assumptions D.4 and D.7, which the theorem does not list.",
+    ),
+    Statement(
+        source="Theorem D.8's proof, the rate",
+        claim=appendix_D_rates.ranking_rate,
+        caveat=f"{_RATE} As in the paper, m may exceed M and n_2 may exceed N.",
+        points=_RATE_POINTS,
+    ),
+    Statement(
+        source="Theorem D.8's proof, with at most M units sampled",
+        claim=appendix_D_rates.capped_rate,
+        fault="proof slip",
+        diagnosis="The proof samples m = K^(2/9) M^(1/3) N^(5/9) units, more than M once K^2 N^5 > M^6. At "
+        "N = M that is every K past the threshold. With its count of pairs, no other choice reaches the "
+        "printed rate there. Sampling all M units and drawing more pairs does, so this does not refute "
+        "Theorem D.8.",
+        repair="theorem-D.8-rate-all-units",
+        caveat=_RATE,
+        ranges={"nu": "0..3"},
+        points=_RATE_POINTS,
+    ),
+    Statement(
+        source="Theorem D.8's proof, repaired by sampling all M units",
+        claim=appendix_D_rates.all_units_rate,
+        is_ours=True,
+        caveat=f"{_RATE} The pairs are drawn independently, and cost nothing once every unit has its "
+        "samples. The bound still rests on Lemma D.6, whose missing union bound would add a logarithm.",
+        points=_RATE_POINTS,
+    ),
+    Statement(
+        source="Theorem D.8's proof, with at most M units sampled and its own count of pairs",
+        claim=appendix_D_rates.repaired_rate,
+        is_ours=True,
+        caveat=f"{_RATE} At N = M the threshold is still K = M^(1/2).",
+        points=_RATE_POINTS,
+    ),
+    Statement(
+        source="Theorem D.8's proof, with independent pairs only",
+        claim=appendix_D_rates.independent_rate,
+        is_ours=True,
+        caveat=f"{_RATE} Lemmas D.5 and D.6 ask for independent pairs. This count is cautious: at N = M "
+        "it gives the threshold K = M^(3/4), where theorem-D.8-rate-all-units keeps the printed M^(1/2).",
+        points=_RATE_POINTS,
+    ),
+    Statement(
+        source="Theorem D.8's proof, the threshold and the comparison with Section D.1",
+        claim=appendix_D_rates.ranking_threshold,
+        caveat=f"{_THRESHOLDS} {_AT_THRESHOLD} The paper's 'more efficient' is read as an earlier threshold.",
+        notation={"optimum": _RANKING, "optimum_2": _SAMPLING},
+        points=20,
+    ),
+    Statement(
+        source="Section D.4, closing remark",
+        name="section-D.4-optimistic",
+        text="If ranking errors are spread evenly over the pairs, sampling O(log M) units is enough.",
+        unchecked="The accuracy to be reached is not stated.",
+    ),
+)

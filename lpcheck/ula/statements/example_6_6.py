@@ -1,0 +1,175 @@
+"""Property 1, the effect of Example 6.6 that has it, and those of Proposition E.3 that do not."""
+
+from fractions import Fraction
+from typing import Any
+
+import lpcheck as lc
+from lpcheck.claims.arithmetic import Number
+from lpcheck.papers.statement import Statement
+
+from ..effects import closed_forms
+from ..effects.setting import POSITIVE, SPELLINGS, UP_TO_ONE, value
+from ..effects.smooth import CubicEffect
+from .common import INSIDE, SHARE, derivative, substituted
+
+
+@lc.claim(
+    "example-6.6",
+    SPELLINGS,
+    delta=INSIDE,
+    slope=POSITIVE,
+    a=UP_TO_ONE,
+    b=lc.rationals("a"),
+    w=SHARE,
+    later=lc.rationals("w", 1),
+)
+def elbow_has_property(
+    delta: Number, slope: Number, a: Number, b: Number, w: Number, later: Number
+) -> Number:
+    """The effect min(w + top - slope w, 1) - w, with top = delta + (1 - delta) slope, has Property 1 for
+    w_c = 1 - delta - a and all b >= a > 0: if w <= later <= w_c, then r(w) >= r(later)."""
+    lc.assume(later <= 1 - delta - a, "later <= w_c = 1 - delta - a")
+
+    def effect(at: Number) -> Number:
+        return closed_forms.elbow(at, delta, slope)
+
+    return lc.quantity(closed_forms.ratio_of_falls(effect, w, a, b)) >= closed_forms.ratio_of_falls(
+        effect, later, a, b
+    )
+
+
+@elbow_has_property.proof
+def _(proof: lc.Proof, delta: Number, slope: Number, a: Number, b: Number, w: Number, later: Number) -> None:
+    proof.remark(
+        "Up to w_c the numerator of r is constant, and its denominator grows once w + b passes the elbow. "
+        "Z3 checks each case."
+    )
+
+
+_SMOOTH: dict[str, Any] = {
+    "first": POSITIVE,
+    "last": POSITIVE,
+    "bow": SHARE,
+    "b": UP_TO_ONE,
+    "a": lc.rationals(0, "b", open_low=True),
+}
+_CUBICS = (
+    "A check takes a cubic tau that falls at the rate first at welfare 0 and last at welfare 1; bow curves "
+    "its derivative. The proof holds for every tau of the proposition."
+)
+
+
+def _rate_of_r(effect: CubicEffect, w: Number, a: Number, b: Number) -> Number:
+    lc.assume(w + b <= 1, "w + b <= 1")
+    near = value("near", lambda: effect(w) - effect(w + a))
+    far = value("far", lambda: effect(w) - effect(w + b))
+    slopes = (
+        value("d_0", lambda: effect.derivative(w)),
+        value("d_a", lambda: effect.derivative(w + a)),
+        value("d_b", lambda: effect.derivative(w + b)),
+    )
+    return lc.quantity(closed_forms.ratio_numerator(near, far, slopes) / far**2)
+
+
+def _cite_shape(proof: lc.Proof, a: Number, b: Number, *, is_strict: bool) -> None:
+    near, far, d_0, d_a, d_b = proof.optima
+    if is_strict:
+        concave, convex = (d_b < d_0) & (b * near < a * far), (d_b > d_0) & (b * near > a * far)
+    else:
+        concave, convex = (d_b <= d_0) & (b * near <= a * far), (d_b >= d_0) & (b * near >= a * far)
+    proof.cite(
+        "The chord and derivative characterisations of convexity",
+        "near and far are tau's falls from w to w + a and to w + b, and d_0, d_a and d_b its derivatives at "
+        "the three points. tau falls strictly. Its derivative lies below its chord. A concave tau has a "
+        "falling derivative and lies above its chord, and a convex one the reverse.",
+        far > 0,
+        b * d_a <= (b - a) * d_0 + a * d_b,
+        concave | convex,
+    )
+    h = proof.symbol("h")
+    moved = (near + (d_0 - d_a) * h) / (far + (d_0 - d_b) * h)
+    rate = proof.derive("r_w", substituted(derivative(moved, h), (h, 0)), "Differentiate r = near/far in w.")
+    numerator = closed_forms.ratio_numerator(near, far, (d_0, d_a, d_b))
+    proof.identity(rate, numerator / far**2, "This is the printed derivative.")
+
+
+@lc.claim("proposition-E.3", SPELLINGS, **_SMOOTH, w=SHARE)
+def ratio_rises(first: Number, last: Number, bow: Number, b: Number, a: Number, w: Number) -> Number:
+    """If tau is strictly decreasing, continuously differentiable, and convex or concave, and its derivative
+    is convex, then r'(w) >= 0 for all b >= a > 0."""
+    return _rate_of_r(CubicEffect(first, last, bow), w, a, b) >= 0
+
+
+@ratio_rises.proof
+def _(proof: lc.Proof, a: Number, b: Number, **_: Number) -> None:
+    _cite_shape(proof, a, b, is_strict=False)
+
+
+@lc.claim("proposition-E.3-property", SPELLINGS, **_SMOOTH, w_c=INSIDE)
+def lacks_property(first: Number, last: Number, bow: Number, b: Number, a: Number, w_c: Number) -> Number:
+    """If tau is strictly decreasing, continuously differentiable, and convex or concave, and its derivative
+    is convex, then tau does not have Property 1. As r never falls, that means r(w_c) > r(0)."""
+    lc.assume(w_c + b <= 1, "w_c + b <= 1")
+    effect = CubicEffect(first, last, bow)
+    last = lc.quantity(lambda: closed_forms.ratio_of_falls(effect, w_c, a, b), "r_at_w_c")
+    return last > lc.quantity(lambda: closed_forms.ratio_of_falls(effect, Fraction(0), a, b), "r_at_0")
+
+
+@lc.claim("proposition-E.3-repaired", SPELLINGS, **_SMOOTH, w=SHARE)
+def ratio_rises_strictly(first: Number, last: Number, bow: Number, b: Number, a: Number, w: Number) -> Number:
+    """Under the hypotheses of Proposition E.3, if a < b and tau is strictly convex or strictly concave, then
+    r'(w) > 0, so tau lacks Property 1 for every w_c > 0."""
+    lc.assume(a < b, "a < b")
+    lc.assume(first != last, "tau is strictly convex or strictly concave")
+    return _rate_of_r(CubicEffect(first, last, bow), w, a, b) > 0
+
+
+@ratio_rises_strictly.proof
+def _(proof: lc.Proof, a: Number, b: Number, **_: Number) -> None:
+    _cite_shape(proof, a, b, is_strict=True)
+
+
+SECTION_6 = (
+    Statement(
+        source="Property 1",
+        name="property-1",
+        text="For b >= a > 0, r(w) = (tau(w) - tau(w + a))/(tau(w) - tau(w + b)) is decreasing for w <= w_c.",
+        unchecked="A definition asserts nothing.",
+        is_definition=True,
+        caveat="Decreasing is read as never rising, as Example 6.6 and the paper's remark on a = b both "
+        "need.",
+    ),
+    Statement(
+        source="Example 6.6",
+        claim=elbow_has_property,
+        caveat="Where w + b > 1 the formula for tau is continued below 0; with tau = 0 there, r can rise. "
+        "tau(0) = top and tau(1) = 0 need slope <= 1, but the property does not.",
+        ranges={"slope": "0..2", "b": "0..1"},
+        points=40,
+    ),
+)
+APPENDIX_E = (
+    Statement(
+        source="Proposition E.3, first sentence",
+        claim=ratio_rises,
+        caveat=f"The printed w_c = 0 would leave a single point, and is read as every w. {_CUBICS}",
+        points=40,
+    ),
+    Statement(
+        source="Proposition E.3, second sentence",
+        claim=lacks_property,
+        fault="missing hypothesis",
+        diagnosis="Only degenerate cases fail. A linear tau meets the hypotheses and has a constant r, which "
+        "counts as decreasing in Example 6.6. So does every tau at a = b, as the paper itself remarks.",
+        repair="proposition-E.3-repaired",
+        ranges={"b": "1/2..3/4", "a": "1/8..1/4"},
+        points=40,
+    ),
+    Statement(
+        source="Proposition E.3, second sentence, repaired",
+        claim=ratio_rises_strictly,
+        is_ours=True,
+        caveat=_CUBICS,
+        points=40,
+    ),
+)

@@ -1,0 +1,212 @@
+"""Lemma 4.2, its repair, the range that it leaves open, and Corollary 4.4."""
+
+import lpcheck as lc
+from lpcheck.claims.arithmetic import Number
+from lpcheck.papers.statement import Statement
+
+from .. import formulas
+from .common import FLOORS, PROFILES, SPELLINGS, assume_budget, assume_gini_in_range, budget_share, optimum_of
+from .layer_facts import Layers, budget_share_before
+
+
+def _assume_lemma_setting(M: Number, K: Number, mean: Number, gini: Number) -> None:
+    assume_budget(M, K, mean)
+    lc.assume(1 - mean - mean * gini != 0, "q_c is defined")
+
+
+@lc.claim("lemma-4.2a", SPELLINGS, **PROFILES)
+def first_case(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If K <= M (1 - mean) and q > q_c/u, every profile's K lowest units lose at most K qp."""
+    _assume_lemma_setting(M, K, mean, gini)
+    u = formulas.u(budget_share(M, K), mean, gini)
+    lc.assume(u != 0, "q_c/u is defined")
+    lc.assume(q > formulas.q_c(mean, gini) / u, "q > q_c/u")
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * qp
+
+
+@lc.claim("lemma-4.2a-repaired", SPELLINGS, **PROFILES)
+def first_case_repaired(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If K <= M (1 - mean) and q >= q_u((K - 1)/M), every profile's K lowest units lose at most K qp."""
+    assume_budget(M, K, mean)
+    assume_gini_in_range(mean, gini)
+    lc.assume(q >= formulas.q_u(budget_share_before(M, K), mean, gini), "q >= q_u((K - 1)/M)")
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * qp
+
+
+@first_case_repaired.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    before = budget_share_before(M, K)
+    proof.show(
+        layers.t <= formulas.q_u(before, mean, gini),
+        "Markov's and Cantelli's inequalities bound the last treated level, so it is at most q.",
+        given=[*layers.given[:-3], before >= 0, before < 1 - mean, layers.x >= 1 - before],
+        opaque=[before],
+    )
+    proof.show(layers.t <= q)
+
+
+@lc.claim("lemma-4.2a-positive-u", SPELLINGS, **PROFILES)
+def first_case_positive_u(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """The first case of Lemma 4.2 holds as printed once u > 0 is added."""
+    _assume_lemma_setting(M, K, mean, gini)
+    u = formulas.u(budget_share(M, K), mean, gini)
+    lc.assume(u > 0, "u > 0")
+    lc.assume(q > formulas.q_c(mean, gini) / u, "q > q_c/u")
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * qp
+
+
+@first_case_positive_u.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    u = formulas.u(layers.kappa, mean, gini)
+    layers.show(
+        layers.t <= formulas.q_c(mean, gini) / u,
+        "Cantelli's bound on the last level is at most q_c/u.",
+        u > 0,
+    )
+    proof.show(layers.t <= q)
+
+
+@lc.claim("lemma-4.2b", SPELLINGS, **PROFILES)
+def second_case(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If K <= M (1 - mean) and q <= q_c u, every profile's K lowest units lose at most K (q_c - q + qp)."""
+    _assume_lemma_setting(M, K, mean, gini)
+    lc.assume(q <= formulas.q_l(budget_share(M, K), mean, gini), "q <= q_c u")
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * (formulas.q_c(mean, gini) - q + qp)
+
+
+@second_case.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    layers.show_small_q_bound(q)
+    layers.scale_up(formulas.q_c(mean, gini) - q)
+
+
+def _chord(kappa: Number, mean: Number, gini: Number, q: Number) -> Number:
+    start = lc.named("q_0", lc.maximum(formulas.q_l(kappa, mean, gini), 0))
+    end = formulas.q_u(kappa, mean, gini)
+    return lc.named("h", (formulas.price_sharp(kappa, mean, gini) - start) * (end - q) / (end - start))
+
+
+@lc.claim("lemma-4.2-between", SPELLINGS, **PROFILES)
+def between_cases(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If K <= M (1 - mean) and q_0 <= q < q_u, where q_0 = max(q_l, 0), every profile's K lowest units lose
+    at most K qp + K (p_sharp - q_0)(q_u - q)/(q_u - q_0). Here p_sharp is q_c wherever u >= 0."""
+    assume_budget(M, K, mean)
+    lc.assume(gini < 1 - mean, "gini < 1 - mean")
+    kappa = budget_share(M, K)
+    lc.assume(q >= formulas.q_l(kappa, mean, gini), "q >= q_l")
+    lc.assume(q < formulas.q_u(kappa, mean, gini), "q < q_u")
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * (_chord(kappa, mean, gini, q) + qp)
+
+
+@between_cases.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    t, y, kappa = layers.t, layers.surplus, layers.kappa
+    at = (kappa, mean, gini)
+    q_c, u, q_l, q_u = formulas.q_c(mean, gini), formulas.u(*at), formulas.q_l(*at), formulas.q_u(*at)
+    price, start = formulas.price_sharp(*at), lc.named("q_0", lc.maximum(q_l, 0))
+    layers.show(t <= q_u, "Markov's and Cantelli's inequalities bound the last level.", gini < 1 - mean)
+    at_q_l, at_zero = layers.show_small_q_bound(q_l), layers.show_scarf_bound()
+    at_start = proof.show(
+        lc.maximum(t - start, 0) * y <= kappa * (price - start),
+        "One of these two bounds holds at q_0.",
+        given=[at_q_l, at_zero, q_c > 0, t >= 0, (u >= 0).implies(price == q_c)],
+        opaque=[y, kappa, q_c, u, price],
+    )
+    proof.show(
+        lc.maximum(t - q, 0) * y <= kappa * _chord(*at, q),
+        "The excess is convex in q and vanishes at q_u, so it lies below the chord.",
+        given=[at_start, y > 0, kappa > 0, t <= q_u, start <= q, q < q_u],
+        opaque=[y, kappa, start, q_u, price],
+    )
+    layers.scale_up(_chord(*at, q))
+
+
+@lc.claim("corollary-4.4", SPELLINGS, **PROFILES)
+def sublinear_loss(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If K <= M (1 - mean), the loss per treated unit is at most qp + max(q_c - q, 0), up to an error of
+    (K/M)/(1 - mean) that vanishes for a sublinear budget. This gives ULA both of its printed rates."""
+    assume_budget(M, K, mean)
+    assume_gini_in_range(mean, gini)
+    excess = lc.maximum(formulas.q_c(mean, gini) - q, 0) + budget_share(M, K) / (1 - mean)
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * (excess + qp)
+
+
+@sublinear_loss.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    t, y, kappa, q_c = layers.t, layers.surplus, layers.kappa, formulas.q_c(mean, gini)
+    error = kappa / (1 - mean)
+    level = layers.show(
+        t <= q_c + error, "Cantelli's bound on the last level exceeds q_c by at most the error."
+    )
+    excess = lc.maximum(q_c - q, 0) + error
+    proof.show(
+        lc.maximum(t - q, 0) * y <= kappa * excess,
+        given=[level, y > 0, y <= kappa, error > 0],
+        opaque=[y, error, kappa, q_c],
+    )
+    layers.scale_up(excess)
+    printed = lc.branch(
+        q > q_c, formulas.price_effective(q, qp), formulas.price_least_effective(mean, gini, q, qp)
+    )
+    proof.show(
+        (q < 1).implies((lc.maximum(q_c - q, 0) + qp) / (1 - q) == printed),
+        "Lemma 4.1 turns a loss L per unit into the rate 1 - L/(1 - q). Without the error, these are the "
+        "printed rates.",
+        given=[],
+        opaque=[q_c],
+    )
+
+
+_BY_BUDGET_AND_Q = {"M": "40", "K": "1..28:1", "mean": "3/10", "gini": "3/10", "q": "0..3/5:1/40", "qp": "0"}
+_BY_Q = {"M": "1000", "mean": "3/10", "gini": "3/10", "qp": "0"}
+
+STATEMENTS = (
+    Statement(
+        source="Lemma 4.2, first case",
+        claim=first_case,
+        fault="missing hypothesis",
+        diagnosis="For a large budget u is negative, and then q > q_c/u holds for every q. Add u > 0, or use "
+        "the weaker condition that the paper's own proof works with. Copying the units keeps the "
+        "counterexample, so the two units that the proof neglects do not explain it.",
+        repair="lemma-4.2a-repaired",
+        points=500,
+        map=_BY_BUDGET_AND_Q,
+    ),
+    Statement(
+        source="Lemma 4.2, first case, repaired",
+        claim=first_case_repaired,
+        is_ours=True,
+        caveat="q_u is increasing, so this condition is weaker than the q > q_u(K/M) of the paper's proof.",
+        points=300,
+        map=_BY_BUDGET_AND_Q,
+    ),
+    Statement(
+        source="Lemma 4.2, first case, with u > 0", claim=first_case_positive_u, is_ours=True, points=300
+    ),
+    Statement(source="Lemma 4.2, second case", claim=second_case, points=300, map=_BY_BUDGET_AND_Q),
+    Statement(
+        source="Lemma 4.2, between its cases",
+        claim=between_cases,
+        is_ours=True,
+        points=300,
+        map=_BY_BUDGET_AND_Q,
+        tables={
+            "A small budget, where u > 0": [_BY_Q | {"K": "100", "q": "4/25..6/25:1/100"}],
+            "A large budget, where u < 0": [_BY_Q | {"K": "500", "q": "0..11/20:1/20"}],
+        },
+    ),
+    Statement(
+        source="Definition 4.3",
+        name="definition-4.3",
+        text="A within-unit allocation is effective if q > q_c, and least effective otherwise; qp <= (1 - "
+        "mean) q.",
+        unchecked="A definition asserts nothing.",
+        is_definition=True,
+    ),
+    Statement(source="Corollary 4.4", claim=sublinear_loss, is_asymptotic=True, caveat=FLOORS, points=300),
+)

@@ -1,0 +1,104 @@
+"""Section 3's example: M units spread evenly from mean (1 - g) to mean (1 + g)."""
+
+from fractions import Fraction
+
+import lpcheck as lc
+from lpcheck.checker.loss_program import measure
+from lpcheck.claims.arithmetic import Number
+from lpcheck.papers.statement import Statement
+
+from .. import formulas
+from .common import FLOORS, INSIDE, SHARE, SPELLINGS, budget_share, substituted, summed
+
+_UNITS, _TREATED = lc.integers(2), lc.integers(1, "M")
+_MOST_UNITS = 100_000
+
+
+def _levels(M: int, mean: Fraction, g: Fraction) -> list[Fraction]:
+    if M > _MOST_UNITS:
+        raise lc.InputError(
+            f"M is past the limit of {_MOST_UNITS:,} for a sum taken unit by unit; give a smaller M"
+        )
+    return [formulas.uniform_level(M, k, mean, g) for k in range(1, M + 1)]
+
+
+def _assume_profile(mean: Number, g: Number) -> None:
+    lc.assume(mean * (1 + g) <= 1, "the top level, mean (1 + g), is at most 1")
+
+
+@lc.claim("section-3-gini", SPELLINGS, M=_UNITS, mean=INSIDE, g=SHARE)
+def gini_index(M: Number, mean: Number, g: Number) -> Number:
+    """The evenly spread profile has the Gini index g (1 + 1/M)/3."""
+    _assume_profile(mean, g)
+    measured = lc.quantity(lambda: measure([(1, level) for level in _levels(M, mean, g)], 0, g, g)[1], "gini")
+    return measured == formulas.uniform_gini(M, g)
+
+
+@gini_index.proof
+def _(proof: lc.Proof, M: Number, mean: Number, g: Number) -> None:
+    j, k = proof.symbol("j"), proof.symbol("k")
+    difference = formulas.uniform_level(M, k, mean, g) - formulas.uniform_level(M, j, mean, g)
+    pairs = proof.derive(
+        "S", summed(summed(difference, j, 1, k - 1), k, 1, M), "Sum rho(k) - rho(j) over j < k."
+    )
+    proof.cite(
+        "The definition of the Gini index",
+        "The levels ascend, so the absolute differences over all ordered pairs add up to 2 S.",
+        proof.optimum == 2 * pairs / (2 * M**2 * mean),
+    )
+    proof.identity(pairs / (M**2 * mean), formulas.uniform_gini(M, g), "This is the printed formula.")
+
+
+@lc.claim("section-3-optimal", SPELLINGS, M=_UNITS, K=_TREATED, mean=INSIDE, g=SHARE, q=SHARE)
+def treated_below_q(M: Number, K: Number, mean: Number, g: Number, q: Number) -> Number:
+    """No treated unit lies above q, so that ULA is optimal for qp = 0, in each of three cases: q >= mean and
+    K <= M/2; g >= 2 (1 - q/mean) and K <= M/4; g (1 - 2 (K - 1)/(M - 1)) >= 1 - q/mean, which is the
+    condition g >= 1 - q/mean + o(1) for a sublinear budget."""
+    shortfall = 1 - q / mean
+    half, quarter = (q >= mean) & (2 * K <= M), (g >= 2 * shortfall) & (4 * K <= M)
+    lc.assume(half | quarter | (g * (1 - 2 * lc.ratio(K - 1, M - 1)) >= shortfall), "one of the three cases")
+    return lc.quantity(formulas.uniform_level(M, K, mean, g)) <= q
+
+
+@lc.claim("section-3-value", SPELLINGS, M=_UNITS, K=_TREATED, mean=INSIDE, g=SHARE)
+def value(M: Number, K: Number, mean: Number, g: Number) -> Number:
+    """With q = qp = 0, ULA's guarantee over K N delta is 1 - mean + g mean (M - K)/(M - 1). That matches
+    ILA's bound 1 - p/B once p/B >= mean (1 - g (1 - K/M))."""
+    _assume_profile(mean, g)
+    measured = lc.quantity(lambda: sum(1 - level for level in _levels(M, mean, g)[:K]) / K, "guarantee")
+    price = formulas.uniform_price(budget_share(M, K), mean, g)
+    return measured == formulas.uniform_value(M, K, mean, g), measured >= 1 - price
+
+
+@value.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, g: Number) -> None:
+    k = proof.symbol("k")
+    total = proof.derive(
+        "S", summed(1 - formulas.uniform_level(M, k, mean, g), k, 1, K), "Sum 1 - rho(k) to K."
+    )
+    proof.cite(
+        "The definition of the guarantee", "Each treated unit gains 1 - rho(k).", proof.optimum == total / K
+    )
+    proof.identity(total / K, formulas.uniform_value(M, K, mean, g), "This is the printed bound.")
+    kappa, price = proof.symbol("b"), proof.symbol("P")
+    limit = lc.to_sympy(substituted(total / K, (K, kappa * M))).limit(lc.to_sympy(M), "oo")
+    large = proof.derive("V", limit, "Let M grow at a fixed b = K/M = B/C.")
+    (threshold,) = proof.solve([large == 1 - price], [price], "Set it equal to ILA's bound, with P = p/B.")
+    proof.identity(threshold, formulas.uniform_price(kappa, mean, g), "This is the printed threshold.")
+
+
+STATEMENTS = (
+    Statement(
+        source="Definition 2.1",
+        name="definition-2.1",
+        text="One mechanism dominates another if its value is at least as large for every feasible profile, "
+        "every welfare distribution within units and every tie-breaking.",
+        unchecked="A definition asserts nothing.",
+        is_definition=True,
+    ),
+    Statement(source="Section 3, the Gini index", claim=gini_index, ranges={"M": "2..20"}, points=60),
+    Statement(source="Section 3, when ULA is optimal", claim=treated_below_q, caveat=FLOORS),
+    Statement(
+        source="Section 3, the value of ULA", claim=value, caveat=FLOORS, ranges={"M": "2..20"}, points=60
+    ),
+)

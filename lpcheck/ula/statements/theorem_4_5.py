@@ -1,0 +1,229 @@
+"""Theorem 4.5, its repair, and Theorem E.2: when ULA dominates ILA.
+
+By Lemma 4.1 and the ILA bound, ULA wins at every p/B above L/(K (1 - q)), where L is the worst loss. So
+each price threshold is a bound on L.
+"""
+
+from fractions import Fraction
+
+import lpcheck as lc
+from lpcheck.claims.arithmetic import Number
+from lpcheck.exact.solution import Certificate
+from lpcheck.papers.statement import Statement
+
+from .. import formulas
+from .common import (
+    BLIND,
+    BY_GINI_AND_BUDGET,
+    FALLBACK,
+    FLOORS,
+    PROFILES,
+    SPELLINGS,
+    assume_blind,
+    assume_budget,
+    assume_gini_in_range,
+    assume_half_budget,
+    budget_share,
+    optimum_of,
+)
+from .layer_facts import Layers
+from .lemma_4_2 import sublinear_loss
+
+
+def _assume_inequality_above(threshold: Number, label: str, mean: Number, gini: Number, q: Number) -> None:
+    assume_gini_in_range(mean, gini)
+    lc.assume(q < 1, "q < 1")
+    lc.assume(formulas.normalised_gini(mean, gini) > threshold(mean, q), f"gini/(1 - mean) > {label}")
+
+
+def _show_effective(layers: Layers, q: Number, *hypotheses: Number) -> None:
+    given = (q >= 0, q < 1, *hypotheses)
+    layers.show(
+        q > formulas.q_c(layers.mean, layers.gini), "The within-unit allocation is effective.", *given[:3]
+    )
+    layers.show(layers.t <= q, "By Markov's or Cantelli's inequality, no treated unit lies above q.", *given)
+
+
+@lc.claim("theorem-4.5a", SPELLINGS, **PROFILES)
+def high_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """Let the budget buy exactly K units, with nothing left over. If K <= M (1 - mean)/2 and gini/(1 - mean)
+    > G_2, the worst loss is at most K qp. So ULA gets 1 - qp/(1 - q) of the maximal value, and beats ILA once
+    p/B > qp/(1 - q)."""
+    assume_half_budget(M, K, mean)
+    _assume_inequality_above(formulas.gini_threshold_2, "G_2", mean, gini, q)
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * qp
+
+
+@high_inequality.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    is_high = formulas.normalised_gini(mean, gini) > formulas.gini_threshold_2(mean, q)
+    _show_effective(layers, q, is_high, layers.kappa <= (1 - mean) / 2)
+
+
+@lc.claim("theorem-4.5b", SPELLINGS, **PROFILES)
+def medium_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """Let the budget buy exactly K units, with nothing left over. If K <= M (1 - mean), gini/(1 - mean) > G_1
+    and B/C = (1 - q) K/M is below the printed limit, the worst loss is at most K qp, with the same
+    consequences."""
+    assume_budget(M, K, mean)
+    _assume_inequality_above(formulas.gini_threshold_1, "G_1", mean, gini, q)
+    lc.assume((1 - q) * budget_share(M, K) < formulas.budget_limit(mean, gini, q), "B/C is below its limit")
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * qp
+
+
+@medium_inequality.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    is_medium = formulas.normalised_gini(mean, gini) > formulas.gini_threshold_1(mean, q)
+    _show_effective(layers, q, is_medium, (1 - q) * layers.kappa < formulas.budget_limit(mean, gini, q))
+
+
+@lc.claim("theorem-4.5c", SPELLINGS, **BLIND)
+def any_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If K <= M (1 - mean), ULA beats ILA once p/B > q_c: with q = qp = 0, the worst loss is at most K
+    q_c."""
+    assume_budget(M, K, mean)
+    assume_gini_in_range(mean, gini)
+    assume_blind(q)
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * formulas.q_c(mean, gini)
+
+
+@any_inequality.witness
+def _population(result: lc.Result) -> Certificate | None:
+    from ..model.witness import ila_wins
+
+    K, mean, gini = (Fraction(result.parameters[name]) for name in ("K", "mean", "gini"))
+    return ila_wins(result.profile, int(K), formulas.q_c(mean, gini))
+
+
+@lc.claim("theorem-4.5c-repaired", SPELLINGS, **BLIND)
+def sharp_price(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If the budget buys exactly K <= M (1 - mean) units, ULA beats ILA once p/B > p_sharp: with q = qp = 0,
+    the worst loss is at most K p_sharp. The threshold p_sharp is Scarf's bound over K/M, and equals q_c
+    wherever u >= 0."""
+    assume_budget(M, K, mean)
+    assume_gini_in_range(mean, gini)
+    assume_blind(q)
+    price = formulas.price_sharp(budget_share(M, K), mean, gini)
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * price
+
+
+@sharp_price.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    layers = Layers(proof, M, K, mean, gini, q, qp)
+    layers.show_scarf_bound()
+    layers.scale_up(formulas.price_sharp(layers.kappa, mean, gini))
+    _show_attained(proof, layers.kappa, mean, gini)
+
+
+def _show_attained(proof: lc.Proof, kappa: Number, mean: Number, gini: Number) -> None:
+    """Sharpness: in each branch, an X with two values has the right moments and meets the bound."""
+    v, spare = formulas.layer_variance(mean, gini), 1 - kappa - mean
+    is_small, is_large = formulas.u(kappa, mean, gini) >= 0, 2 * (1 - kappa) <= 1 - gini
+    is_beyond = formulas.u(kappa, mean, gini) < 0
+    branches = (
+        ("small", is_small, lc.quantity(1), formulas.q_c(mean, gini)),
+        (
+            "middle",
+            is_beyond & (2 * (1 - kappa) > 1 - gini),
+            1 - kappa + lc.sqrt(v + spare**2),
+            formulas.price_middle_budget(kappa, mean, gini),
+        ),
+        ("large", is_beyond & is_large, 1 - gini, formulas.price_large_budget(kappa, mean, gini)),
+    )
+    for name, applies, high, price in branches:
+        high = lc.named(f"x_{name}", high) if name != "small" else high
+        weight, low = v / (v + (high - mean) ** 2), mean - v / (high - mean)
+        proof.show(
+            ((v > 0) & applies).implies(
+                (low >= 0) & (high <= 1) & (weight * (high - 1 + kappa) == kappa * price)
+            ),
+            f"The bound is sharp for a {name} budget: an X with two values in [0, 1], of the right mean and "
+            "variance, loses exactly that.",
+            given=[mean > 0, gini >= 0, kappa > 0, kappa <= 1 - mean],
+            opaque=[kappa],
+        )
+    proof.remark(
+        "Such an X is a profile with at most three levels, whose counts need not be whole. Whole counts come "
+        "within 1/M of it, and the tables show certified optima closing in as M grows."
+    )
+
+
+@lc.claim("theorem-E.2", SPELLINGS, **PROFILES)
+def sublinear_dominance(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    """If qp <= (1 - mean) q, ULA beats ILA once p/B exceeds qp/(1 - q), where q > mean or gini/(1 - mean) >
+    G_1, and (q_c - q + qp)/(1 - q) elsewhere; up to (K/M)/((1 - mean)(1 - q)), which vanishes for a sublinear
+    budget."""
+    assume_budget(M, K, mean)
+    assume_gini_in_range(mean, gini)
+    lc.assume(q < 1, "q < 1")
+    lc.assume(qp <= (1 - mean) * q, "qp <= (1 - mean) q")
+    allowed = (1 - q) * _sublinear_price(mean, gini, q, qp) + budget_share(M, K) / (1 - mean)
+    return optimum_of("worst-loss", M, K, mean, gini, q, qp) <= K * allowed
+
+
+def _sublinear_price(mean: Number, gini: Number, q: Number, qp: Number) -> Number:
+    is_effective = (q > mean) | (formulas.normalised_gini(mean, gini) > formulas.gini_threshold_1(mean, q))
+    prices = formulas.price_effective(q, qp), formulas.price_least_effective(mean, gini, q, qp)
+    return lc.named("p_0", lc.branch(is_effective, *prices))
+
+
+@sublinear_dominance.proof
+def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
+    loss = proof.use(sublinear_loss, proof.optimum, M=M, K=K, mean=mean, gini=gini, q=q, qp=qp)
+    price, q_c = _sublinear_price(mean, gini, q, qp), formulas.q_c(mean, gini)
+    cases = proof.show(
+        (1 - q) * price == lc.maximum(q_c - q, 0) + qp,
+        "The first two bullets together say exactly that q > q_c.",
+        given=[mean > 0, mean < 1, gini >= 0, gini <= 1 - mean, q >= 0, q < 1],
+    )
+    error = budget_share(M, K) / (1 - mean)
+    proof.show(
+        proof.optimum <= K * ((1 - q) * price + error), given=[loss, cases], opaque=[price, q_c, error]
+    )
+
+
+_WITH_Q = BY_GINI_AND_BUDGET | {"q": "1/4", "qp": "1/20"}
+
+
+STATEMENTS = (
+    Statement(
+        source="Theorem 4.5, first bullet",
+        claim=high_inequality,
+        caveat=f"{FLOORS} Five units at rho = 0 and five at 1, with N = 100, q = 1/2, qp = 0, B = 95 c and "
+        "p/B = 1/10, meet this bullet as printed, yet ULA gains 50 delta and ILA 85 delta.",
+        points=300,
+        map=_WITH_Q,
+    ),
+    Statement(
+        source="Theorem 4.5, second bullet", claim=medium_inequality, caveat=FLOORS, points=300, map=_WITH_Q
+    ),
+    Statement(
+        source="Theorem 4.5, third bullet",
+        claim=any_inequality,
+        fault="false as printed",
+        diagnosis="The proof applies the second case of Lemma 4.2 at q = 0, which needs u >= 0. For larger "
+        "budgets the worst loss exceeds K q_c, and ILA can win at a price above the printed threshold.",
+        repair="theorem-4.5c-repaired",
+        caveat=FALLBACK,
+        points=500,
+        map=BY_GINI_AND_BUDGET,
+    ),
+    Statement(
+        source="Theorem 4.5, third bullet, repaired",
+        claim=sharp_price,
+        is_ours=True,
+        caveat=FALLBACK,
+        points=300,
+        map=BY_GINI_AND_BUDGET,
+        tables={
+            caption: [
+                {"M": str(M), "K": str(M * tenths // 10), "mean": "1/5", "gini": "21/100"}
+                for M in (10, 100, 1000, 10**4, 10**6)
+            ]
+            for caption, tenths in (("A small budget", 3), ("A middle budget", 6), ("A large budget", 7))
+        },
+    ),
+    Statement(source="Theorem E.2", claim=sublinear_dominance, is_asymptotic=True, caveat=FLOORS, points=300),
+)

@@ -1,0 +1,152 @@
+"""No false claim may come out as proved, whatever its proof does."""
+
+from fractions import Fraction as F
+
+import cvxpy as cp
+import pytest
+
+import lpcheck as lc
+from lpcheck.prover import smt
+
+RARE = F(7654321, 12345679)  # no scan meets it
+
+
+def plain(function):
+    return lc.claim(x=lc.rationals(0, 1))(function)
+
+
+def capped(bound, argument=None):
+    """A claim about an LP whose optimum is x."""
+
+    def program(x):
+        y = cp.Variable()
+        return cp.Problem(cp.Maximize(y), [y <= x])
+
+    claim = plain(lambda x: lc.optimum(lambda: program(x)) <= bound(x))
+    if argument:
+        claim.proof(argument)
+    return claim
+
+
+def cite_feasibility(proof, x):
+    proof.cite("Feasibility", "An optimal point meets the constraint.", proof.optimum <= x)
+
+
+def test_an_inequality_is_proved_by_z3():
+    derivation = plain(lambda x: lc.quantity(lc.sqrt(x * (1 - x))) <= F(1, 2)).prove()
+    assert derivation.status == "proved"
+    assert "x*(1 - x) >= 0" in repr(derivation)
+
+
+def test_a_model_becomes_an_exact_counterexample():
+    derivation = plain(lambda x: lc.quantity((x - RARE) ** 2) > 0).prove()
+    assert (derivation.status, derivation.counterexample.parameters) == ("refuted", {"x": RARE})
+    assert "violated" in lc.verify(derivation.counterexample.certificate)
+
+
+def test_a_model_that_is_no_point_of_the_domain_refutes_nothing():
+    assert plain(lambda x: lc.quantity((2 * x * x - 1) ** 2) > 0).prove().status == "undecided"
+    whole = lc.claim(n=lc.integers(0))(lambda n: lc.quantity(n * n) >= n)
+    assert whole.prove().status == "undecided"
+
+
+def test_a_denominator_that_can_vanish_blocks_the_proof():
+    derivation = plain(lambda x: lc.quantity((x - RARE) / (x - RARE)) == 1).prove()
+    assert derivation.status == "undecided" and "defined only" in derivation.reason
+
+
+def test_hypotheses_that_cannot_hold_prove_nothing():
+    def vacuous(x):
+        lc.assume(x > 2)
+        return lc.quantity(x) < 0
+
+    assert plain(vacuous).prove().status == "undecided"
+
+
+def test_an_lp_without_a_proof_is_only_tested():
+    assert capped(lambda x: x).prove().status == "tested"
+    assert capped(lambda x: x, cite_feasibility).prove().status == "proved"
+
+
+@pytest.mark.parametrize(
+    "argument",
+    [
+        lambda proof, x: None,
+        lambda proof, x: proof.show(proof.optimum <= x),
+        lambda proof, x: proof.show(proof.optimum <= x, given=[proof.optimum <= 0]),
+        lambda proof, x: proof.identity(proof.optimum, x),
+        lambda proof, x: proof.remark("Clearly.", proof.optimum <= x),
+        lambda proof, x: proof.solve([proof.optimum == x], [proof.optimum], "It adds no fact."),
+        lambda proof, x: proof.cite("A contradiction", "", x < 0),
+        lambda proof, x: proof.cite("A false fact", "", proof.optimum <= x / 2),
+        lambda proof, x: proof.use(capped(lambda x: x), proof.optimum, x=x),
+        lambda proof, x: proof.use(capped(lambda x: x, cite_feasibility), proof.optimum, x=x / 2),
+        lambda proof, x: proof.use(capped(lambda x: x, cite_feasibility), proof.optimum, x=x - 1),
+    ],
+)
+def test_a_gap_in_an_argument_leaves_it_undecided(argument):
+    derivation = capped(lambda x: x, argument).prove()
+    assert derivation.status == "undecided"
+    assert derivation.steps[-1].backing == "failed"
+
+
+def test_a_proof_cannot_use_itself():
+    claim = capped(lambda x: x)
+    claim.proof(lambda proof, x: proof.use(claim, proof.optimum, x=x))
+    assert claim.prove().status == "undecided"
+
+
+def test_a_lemma_about_integers_is_not_used_at_rationals():
+    lemma = lc.claim(n=lc.integers(0, 1))(lambda n: lc.quantity(n * n) == n)
+    claim = capped(lambda x: x, lambda proof, x: (proof.use(lemma, n=x), cite_feasibility(proof, x)))
+    assert lemma.prove().status == "proved"
+    assert "must be an integer" in claim.prove().reason
+
+
+def test_a_time_out_is_undecided(monkeypatch):
+    monkeypatch.setattr(smt, "decide", lambda *arguments, **options: smt.Answer("unknown", {}))
+    derivation = plain(lambda x: lc.quantity(x * x) <= x).prove(seconds=1)
+    assert derivation.status == "undecided" and "within 1 s" in derivation.reason
+
+
+def test_a_claim_that_branches_on_a_symbol_is_not_proved():
+    assert plain(lambda x: lc.quantity(x) <= (0 if x == RARE else 1)).prove().status == "tested"
+
+
+def test_a_claim_that_catches_what_a_symbol_raises_is_not_proved():
+    def hiding(n):
+        try:
+            bound = 0 if n == RARE.numerator else n
+        except Exception:
+            bound = n
+        return lc.quantity(n) <= bound
+
+    assert lc.claim(n=lc.integers(1))(hiding).prove().status == "tested"
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda n: lc.assume(0.1 * n <= 0.3) or lc.quantity(n) <= 2,
+        lambda n: lc.assume(0.1 * n > 0.3) or lc.quantity(n) >= 4,
+        lambda n: lc.quantity(n) <= (1000 if isinstance(n, int) else n),
+    ],
+)
+@pytest.mark.parametrize("high", [9, None])
+def test_formulas_that_differ_from_the_code_give_no_status(function, high):
+    derivation = lc.claim(n=lc.integers(1, high))(function).prove()
+    assert derivation.status == "undecided" and "another on symbols" in derivation.reason
+
+
+def test_a_violation_that_cannot_be_certified_is_not_overlooked():
+    claim = lc.claim(n=lc.integers(1, 3))(lambda n: lc.quantity(sum(map(lc.sqrt, range(2, 250)))) <= n)
+    assert claim.prove().status == "undecided"
+
+
+def test_a_finite_domain_with_infeasible_points_is_not_proved():
+    x = cp.Variable()
+    claim = lc.claim(n=lc.integers(1, 10))(
+        lambda n: lc.optimum(cp.Problem(cp.Maximize(x), [x >= n, x <= 3])) == 3
+    )
+    derivation = claim.prove()
+    assert derivation.status == "tested" and "At 7 scanned points" in derivation.reason

@@ -1,0 +1,120 @@
+"""An altered formula or a dropped hypothesis must break the proof itself, without help from the scan."""
+
+import inspect
+from fractions import Fraction as F
+from functools import cache
+from itertools import pairwise
+
+import oracle
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lpcheck as lc
+from lpcheck.prover.prover import prove
+from lpcheck.ula import LossProgram, formulas
+
+DERIVED_IN = {
+    "loss": "lemma-4.1",
+    "rank_sum": "formula-rank",
+    "q_c": "formula-q_c",
+    "u": "formula-q_l",
+    "q_l": "formula-q_l",
+    "q_u": "formula-q_u",
+    "q_u_markov": "formula-q_u",
+    "q_u_cantelli": "formula-q_u",
+    "least_share_at_zero": "proof-4.2-slope",
+    "loss_slope": "proof-4.2-slope",
+    "normalised_gini": "formula-prices",
+    "gini_threshold_0": "formula-thresholds",
+    "gini_threshold_1": "formula-thresholds",
+    "gini_threshold_2": "formula-thresholds",
+    "budget_limit": "formula-budget",
+    "price_effective": "formula-prices",
+    "price_least_effective": "formula-prices",
+    "price_nondominated": "formula-prices",
+    "uniform_level": "section-3-gini",
+    "uniform_gini": "section-3-gini",
+    "uniform_value": "section-3-value",
+    "uniform_price": "section-3-value",
+    "lower_level": "formula-levels",
+    "upper_level": "formula-levels",
+    "layer_variance": "formula-q_l",
+    "price_middle_budget": "theorem-4.5c-repaired",
+    "price_large_budget": "theorem-4.5c-repaired",
+    "price_sharp": "theorem-4.5c-repaired",
+}
+ALTERATIONS = {"sign": lambda value: -value, "constant": lambda value: value - F(1, 1000)}
+
+
+@cache
+def clean_scan(name):
+    return lc.load(name).search(seconds=None, points=40)
+
+
+def test_every_formula_is_altered():
+    functions = inspect.getmembers(formulas, inspect.isfunction)
+    assert set(DERIVED_IN) == {name for name, f in functions if f.__module__ == formulas.__name__}
+
+
+@pytest.mark.parametrize("name", sorted(set(DERIVED_IN.values())))
+def test_unaltered_it_is_proved_from_the_same_scan(name):
+    assert prove(lc.load(name), 20, clean_scan(name)).status == "proved"
+
+
+@pytest.mark.parametrize("alteration", ALTERATIONS)
+@pytest.mark.parametrize("formula", DERIVED_IN)
+def test_an_altered_formula_breaks_its_derivation(monkeypatch, formula, alteration):
+    name, printed = DERIVED_IN[formula], getattr(formulas, formula)
+    scan = clean_scan(name)
+    monkeypatch.setattr(formulas, formula, lambda *arguments: ALTERATIONS[alteration](printed(*arguments)))
+    if (formula, alteration) == ("uniform_level", "sign"):
+        with pytest.raises(lc.InputError, match="must ascend"):  # these levels are no profile at all
+            prove(lc.load(name), 20, scan)
+        return
+    derivation = prove(lc.load(name), 20, scan)
+    assert derivation.status in ("refuted", "undecided")
+    assert "within 20 s" not in derivation.reason
+
+
+@pytest.mark.parametrize(
+    ("name", "label"),
+    [
+        ("lemma-4.2a-positive-u", "u > 0"),
+        ("lemma-4.2a-repaired", "q >= q_u((K - 1)/M)"),
+        ("lemma-4.2b", "q <= q_c u"),
+        ("theorem-4.5a", "K <= M (1 - mean)/2"),
+        ("theorem-4.5a", "gini/(1 - mean) > G_2"),
+        ("theorem-4.5b", "B/C is below its limit"),
+        ("lemma-5.1", "K <= M (1 - mean)"),
+        ("corollary-5.3", "gini >= K/M"),
+        ("theorem-5.4a", "gini/(1 - mean) >= G_0"),
+        ("remark-5.5a", "q > mean"),
+    ],
+)
+def test_a_dropped_hypothesis_breaks_the_proof(monkeypatch, name, label):
+    scan, assume, dropped = clean_scan(name), lc.assume, []
+    monkeypatch.setattr(lc, "assume", lambda c, text: dropped.append(c) if text == label else assume(c, text))
+    assert prove(lc.load(name), 20, scan).status in ("refuted", "undecided")
+    assert dropped
+
+
+@given(oracle.profiles(9), st.data())
+def test_the_cited_layer_facts_hold_for_every_profile(rho, data):
+    M, K, q = len(rho), data.draw(st.integers(1, len(rho))), data.draw(oracle.shares())
+    qp, mean, t = q * data.draw(oracle.shares()), sum(rho) / M, rho[K - 1]
+    layers = [(high - low, F(sum(r > low for r in rho), M), high) for low, high in pairwise([0, *rho, 1])]
+    v = formulas.layer_variance(mean, oracle.gini_of(rho))
+    assert v == sum(height * (share - mean) ** 2 for height, share, _ in layers)
+    x = sum(height * share for height, share, top in layers if top <= t) / t if t else 1
+    assert 1 - F(K - 1, M) <= x <= 1 and t * x <= mean and t * (x - mean) ** 2 <= v * (1 - t)
+    assert oracle.loss_of(rho, K, q, qp) <= K * qp + M * max(t - q, 0) * (x - 1 + F(K, M))
+
+
+@pytest.mark.parametrize("budget", [F(3, 10), F(6, 10), F(7, 10)])
+def test_the_repaired_price_is_approached_as_m_grows(budget):
+    point = {"mean": F(1, 5), "gini": F(13, 61)}
+    price = formulas.price_sharp(budget, *point.values())
+    for M in (10, 1000, 10**5):
+        worst = lc.solve(LossProgram("worst-loss", M=M, K=budget * M, **point)).value / (budget * M)
+        assert price - F(1, M) <= worst <= price
