@@ -1,0 +1,62 @@
+"""A list of steps in the making. The checker's own rules take each one as it is added."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from lpcheck.checker.proof import rules
+from lpcheck.checker.proof.programs import Obligations
+from lpcheck.checker.proof.syntax import write
+from lpcheck.checker.proof.terms import Tree
+
+from .budget import Budget
+from .failure import Unproved
+from .inequalities import find_steps
+
+Finder = Callable[[rules.Context, Tree, Budget], list[Any]]
+"""Gives steps that `rules.prove` accepts for the formula, or raises `Unproved`. The context is unchanged."""
+_Obliging = Callable[[rules.Context, Mapping[str, Any]], tuple[rules.Context, Obligations, Tree]]
+
+
+@dataclass
+class Argument:
+    context: rules.Context
+    budget: Budget
+    find: Finder = find_steps
+    steps: list[Any] = field(default_factory=list)
+
+    def take(self, step: Any) -> None:
+        rules.take(self.context, step)
+        self.steps.append(step)
+
+    def show(self, formula: Tree) -> None:
+        self.take({"show": write(formula), "proof": self.find(self.context, formula, self.budget)})
+
+    def exhibit(self, optimum: str, point: Mapping[str, Tree]) -> None:
+        """Each variable's value is a term in the parameters and in that variable's own indices."""
+        self._oblige(rules.for_exhibit, {"point": _written(point), "of": optimum})
+
+    def combine(self, optimum: str, weights: Mapping[str, Tree], goal: Tree) -> None:
+        self._oblige(rules.for_combine, {"combine": _written(weights), "of": optimum, "shows": write(goal)})
+
+    def induct(self, formula: Tree, index: str, low: Tree, high: Tree) -> None:
+        step = {"induction": write(formula), "on": index, "from": write(low), "to": write(high)}
+        self._oblige(rules.for_induction, step)
+
+    def proofs(self, context: rules.Context, obligations: Obligations) -> dict[str, list[Any]]:
+        """The reason of a failure starts with the obligation's label, such as "column x"."""
+        found = {}
+        for label, formula in obligations.items():
+            try:
+                found[label] = self.find(context, formula, self.budget)
+            except Unproved as failure:
+                raise Unproved(f"{label}: {failure.reason}", failure.formula, failure.model) from None
+        return {label: steps for label, steps in found.items() if steps}
+
+    def _oblige(self, obligations_of: _Obliging, step: dict[str, Any]) -> None:
+        inner, obligations, _ = obligations_of(self.context, step)
+        self.take(step | {"proofs": self.proofs(inner, obligations)})
+
+
+def _written(terms: Mapping[str, Tree]) -> dict[str, str]:
+    return {name: write(term) for name, term in terms.items()}
