@@ -1,8 +1,9 @@
 """Why an LP has its answer, in its own names: the constraints that bind, the ray, or the conflict."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from graphlib import TopologicalSorter
 from typing import Any
 
 from gmpy2 import mpq
@@ -62,10 +63,28 @@ class Account:
         # Neither kind crowds the other out.
         room = _SHOWN_CONSTRAINTS - min(len(bounds), _SHOWN_CONSTRAINTS // 3)
         shown = [*rows[:room], *bounds[: _SHOWN_CONSTRAINTS - len(rows[:room])]]
-        lines = [f"{_inequality(item)}  ({word} {_short(weight)})" for item, weight in shown]
+        lines = [
+            f"{_inequality(self._as_written(item))}  ({word} {_short(weight)})" for item, weight in shown
+        ]
         if left_out := len(self.weights) - len(shown):
             lines.append(f"and {left_out:,} more; the JSON has them all")
         return [(label, line) for line in lines or ["none"]]
+
+    def _as_written(self, item: Inequality) -> Inequality:
+        """Without the unknowns of shared sums. Each is defined by an equation of its own name."""
+        if item.is_bound or not any(name.startswith("~sum") for name in item.coefficients):
+            return item
+        problem = (self.solution.certificate or {})["problem"]
+        sums = {
+            name: vector({j: text for j, text in row["coefficients"].items() if j != name})
+            for name, row in problem["rows"].items()
+            if name in row["coefficients"] and name not in self.solution.dual
+        }
+        terms = dict(item.coefficients)
+        for name in reversed([*TopologicalSorter(sums).static_order()]):
+            if name in sums and (factor := terms.pop(name, 0)):
+                terms.update({j: terms.get(j, 0) + factor * value for j, value in sums[name].items()})
+        return replace(item, coefficients={j: terms[j] for j in problem["columns"] if terms.get(j)})
 
 
 def account(solution: Solution) -> Account | None:
