@@ -5,7 +5,7 @@ import os
 import random
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -99,7 +99,7 @@ def _match_problem(certificate: dict[str, Any], path: Path) -> None:
 
 
 def _tie_verdict(certificate: dict[str, Any], claim: "Claim | None", seconds: float) -> Verified:
-    from lpcheck.claims.certificates import confirm, solves
+    from lpcheck.claims.certificates import confirm
 
     name = certificate["claim"]
     claim = claim or _papers_claim(name)
@@ -112,7 +112,7 @@ def _tie_verdict(certificate: dict[str, Any], claim: "Claim | None", seconds: fl
     with limited(Budget(seconds)):
         confirm(certificate, replayed)
     sentence = f"Run again at {_where(replayed)}, {name} meets its hypotheses and compares these values"
-    if not all(solves(replayed, part) for part in certificate["optima"]):
+    if not _builds(claim, replayed, certificate["optima"], seconds):
         sentence += ". Its LP is written otherwise than the certificate's; that they are one is not checked"
     return Verified(sentence)
 
@@ -132,15 +132,13 @@ def _papers_claim(name: str) -> "Claim | None":
 
 def _tie_infeasibility(certificate: dict[str, Any], claim: "Claim", seconds: float) -> Verified:
     """The verdict `infeasible` is certified by its program alone, which names no claim and no point."""
-    from lpcheck.claims.certificates import solves
-
     if certificate.get("status") != "infeasible":
         raise checker.Rejected(f"it records no verdict of a claim, so it is not about {claim.id}")
     given = {k: v for k, v in certificate.get("parameters", {}).items() if k in claim.domains}
     has_point = given.keys() == claim.domains.keys()
     could_be = False
     for result in [_replay(claim, given, seconds)] if has_point else _some_results(claim, given, seconds):
-        if result.verdict == "infeasible" and solves(result, certificate):
+        if result.verdict == "infeasible" and _builds(claim, result, [certificate], seconds):
             ran = f"Run again at {_where(result)}, {claim.id}"
             return Verified(f"{ran} meets its hypotheses and builds this program")
         if has_point:
@@ -153,6 +151,25 @@ def _tie_infeasibility(certificate: dict[str, Any], claim: "Claim", seconds: flo
             "(without --claim, the program alone is checked)"
         )
     return Verified(f"It records no point, so whether it is about {claim.id} is not checked", "arithmetic")
+
+
+def _builds(claim: "Claim", replayed: "Result", parts: list[dict[str, Any]], seconds: float) -> bool:
+    """Whether the claim solves these programs. Older certificates have a repetitive model written out."""
+    from lpcheck.claims.certificates import solves
+
+    def columns(certificates: Iterable[dict[str, Any] | None]) -> set[str]:
+        return {name for c in certificates if c and c["kind"] == "lp" for name in c["problem"]["columns"]}
+
+    if all(solves(replayed, part) for part in parts):
+        return True
+    ours, recorded = columns(solution.certificate for solution in replayed.solutions), columns(parts)
+    if "~sum" in recorded or not any(name.startswith("~") for name in ours):
+        return False
+    from lpcheck.exact.cvxpy_reader import as_written
+
+    with as_written(), suppress(checker.Rejected):
+        replayed = _replay(claim, replayed.parameters, seconds)
+    return all(solves(replayed, part) for part in parts)
 
 
 def _some_results(claim: "Claim", given: Mapping[str, str], seconds: float) -> "Iterator[Result]":

@@ -12,6 +12,7 @@ import scipy.sparse as sparse
 
 import lpcheck as lc
 from lpcheck.claims.quantity import Quantity
+from lpcheck.exact.binding import account
 from lpcheck.exact.cvxpy_reader import affine, read_problem, read_symbolic, sharing
 from lpcheck.exact.errors import InputError
 
@@ -144,12 +145,29 @@ def test_the_secretary_problem_is_answered_in_its_own_names():
     assert list(solution.dual) == [f"rule[{k}]" for k in range(n)] and len(solution.primal) == n
     assert sum(solution.dual.values()) == solution.value
     assert "~sum" in solution.certificate["problem"]["columns"]
+    shown = dict(reversed(account(solution).fields()))["binding"]
+    assert shown.startswith("rule[110]: p[0] + p[1] + p[2] + p[3] + p[4] + p[5] + (105 more) <= 1")
 
 
 def test_a_model_that_repeats_little_is_read_as_written():
     x, weights = cp.Variable(50), np.arange(5000).reshape(100, 50)
     problem = constrained([cp.cumsum(x) <= 1, 2 * (weights @ x) - 1 <= 0, x <= cp.sum(x)])
     assert read_problem(problem) == written_out(problem)
+
+
+@lc.claim(low=lc.integers(0, 1))
+def staircase(low):
+    x = cp.Variable(150, name="x")
+    return lc.optimum(cp.Problem(cp.Maximize(x[0]), [cp.cumsum(x) - x <= 1, x >= low])) <= 1
+
+
+@pytest.mark.parametrize("low", [0, 1], ids=["optimal", "infeasible"])
+def test_a_certificate_that_has_the_model_written_out_is_still_tied_to_its_claim(low):
+    with sharing.as_written():
+        stored = staircase.check(low=low).certificate
+    assert "~sum" in str(staircase.check(low=low).certificate) and "~sum" not in str(stored)
+    sentence = lc.verify(stored, claim=staircase, seconds=60)
+    assert "Run again" in sentence and "not checked" not in sentence
 
 
 SPARSE = """
