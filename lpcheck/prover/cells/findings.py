@@ -1,0 +1,148 @@
+"""What a cell shows of its program, and the steps that show it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from lpcheck.checker.proof.programs import Program
+from lpcheck.checker.proof.syntax import write
+from lpcheck.checker.proof.terms import FALSE, ONE, ZERO, Tree, given, joined
+from lpcheck.exact.symbolic.functions import Ratio
+from lpcheck.exact.symbolic.linear import System
+from lpcheck.exact.symbolic.pivoting import Need, cell_at
+from lpcheck.exact.symbolic.regions import Region, region_of
+
+from ..argument import Argument
+from .space import Point, Space
+
+
+@dataclass
+class Finding:
+    """In the region the conclusion holds, by a point or, if it `shows` something, by a sum of rows."""
+
+    space: Space
+    program: Program
+    region: Region
+    conclusion: Tree
+    terms: dict[str, Tree]
+    divisors: Region
+    """The signs of the factors of the terms' denominators."""
+    shows: Tree | None
+
+    @cached_property
+    def short(self) -> Region:
+        return self.space.shortened(self.region)
+
+    @property
+    def conditions(self) -> list[Tree]:
+        return self.space.conditions(self.short)
+
+    @cached_property
+    def formula(self) -> Tree:
+        return given(self.conditions, self.conclusion)
+
+    def carry_out(self, argument: Argument) -> None:
+        """For an argument in which the region is assumed."""
+        show_signs(argument, self.divisors)
+        if self.shows is None:
+            argument.exhibit(self.program.optimum, self.terms)
+        else:
+            argument.combine(self.program.optimum, self.terms, self.shows)
+
+
+class Solved:
+    """A program, solved in formulas at a point."""
+
+    def __init__(self, space: Space, system: System, point: Point) -> None:
+        self.space, self.system, self.point = space, system, point
+        self.cell = cell_at(system, point.sign, point.near)
+        self.status, self.program, self.optimum = (
+            self.cell.status,
+            system.program,
+            ("symbol", system.program.optimum),
+        )
+        self.value = self.cell.gain if system.direction > 0 else -self.cell.gain
+        self.better, self.worse = (">=", "<=")[:: system.direction]
+
+    def term(self, value: Ratio) -> Tree:
+        return self.space.field.term(value, self.point.sign)
+
+    def region(self, needs: Iterable[Need]) -> Region:
+        return region_of(needs, self.space.field, self.point.sign, self.space.possible)
+
+    def attained(self) -> Finding:
+        """The program is feasible, and its optimum is no worse than the cell's value."""
+        return self._exhibited(self.value, [], {})
+
+    def passed(self, level: Ratio) -> Finding:
+        """The same of any level, by a point far enough along the ray."""
+        rate = self.system.gain.along(self.cell.ray, self.space.field.zero)
+        distance = (level - self.value) / (rate if self.system.direction > 0 else -rate)
+        far = ("max", ZERO, self.term(distance))
+        moves = {j: joined("*", (self.term(entry), far)) for j, entry in self.cell.ray.items()}
+        return self._exhibited(level, [distance, *self.cell.ray.values()], moves)
+
+    def bounded(self, level: Ratio | None = None) -> Finding:
+        """The optimum is no better than the level, by default its value; or the program is infeasible."""
+        cell, names, needs = self.cell, list(self.program.rows), self.cell.weight_needs
+        level = self.value if level is None else level
+        shows: Tree
+        if cell.status == "infeasible":  # scaled so that the rows add up to 0 >= 1
+            weights, shows = {i: w / -cell.gain for i, w in cell.weights.items()}, (">=", ZERO, ONE)
+            conclusion: Tree = ("not", self.program.is_feasible)
+        else:
+            weights, shows = cell.weights, (self.worse, self.optimum, self.term(level))
+            conclusion = ("implies", self.program.is_feasible, shows)
+            needs = [*needs, (level - self.value if self.system.direction > 0 else self.value - level, ">=")]
+        terms = {names[i]: self.term(weight) for i, weight in weights.items()}
+        return self._finding(needs, conclusion, terms, [level, *weights.values()], shows)
+
+    def _exhibited(self, level: Ratio, used: list[Ratio], moves: dict[int, Tree]) -> Finding:
+        entries = {j: self.term(entry) for j, entry in self.cell.point.items()}
+        terms = {
+            name: joined("+", (entries.get(j, ZERO), moves.get(j, ZERO)))
+            for j, name in enumerate(self.program.variables)
+            if j in entries or j in moves
+        }
+        conclusion = ("and", self.program.is_feasible, (self.better, self.optimum, self.term(level)))
+        used = [level, *used, *self.cell.point.values()]
+        return self._finding(self.cell.point_needs, conclusion, terms, used, None)
+
+    def _finding(
+        self, needs: list[Need], conclusion: Tree, terms: dict[str, Tree], used: list[Ratio], shows: Tree
+    ) -> Finding:
+        defined = [(value, "defined") for value in used]
+        region = self.region([*needs, *defined])
+        return Finding(self.space, self.program, region, conclusion, terms, self.region(defined), shows)
+
+
+def settle_divisors(argument: Argument, findings: Iterable[Finding]) -> None:
+    """A denominator that has one sign everywhere is dealt with once."""
+    for finding in findings:
+        show_signs(
+            argument, {f: s for f, s in finding.divisors.items() if len(finding.space.possible(f)) == 1}
+        )
+
+
+def show_signs(argument: Argument, signs: Region) -> None:
+    for factor, sides in signs.items():
+        if not argument.context.facts.truth(relation := (">", factor.term(min(sides)), ZERO)):
+            argument.show(relation)
+
+
+def steps_for(
+    argument: Argument, conditions: Sequence[Tree], conclusion: Tree, work: Callable[[Argument], None]
+) -> list[Any]:
+    """They show the conclusion under the conditions, by the work's steps. The argument is unchanged."""
+    if conclusion[0] == "implies" and argument.context.facts.truth(conclusion[1]):
+        conclusion = conclusion[2]
+    formula = given(conditions, conclusion)
+    inner = replace(argument, context=argument.context.fork(*[("not", formula)] * bool(conditions)), steps=[])
+    work(inner)
+    if not conditions:
+        if not inner.context.facts.truth(formula):
+            inner.show(formula)
+        return inner.steps
+    rest = [] if inner.context.facts.closed else inner.find(inner.context, FALSE, inner.budget)
+    return [{"show": write(formula), "proof": [*inner.steps, *rest]}]

@@ -1,0 +1,174 @@
+"""The points at which some facts hold. Z3 finds them, and says which signs matter there."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import floor
+from typing import Any
+
+import z3
+
+from lpcheck.checker.fields import write_rational
+from lpcheck.checker.proof.facts import Facts
+from lpcheck.checker.proof.terms import ANY, FALSE, RELATIONS, Signs, Tree
+from lpcheck.exact.symbolic.functions import Factor, Field, Polynomial, atoms_in, fraction, rational
+from lpcheck.exact.symbolic.regions import Region
+
+from ..budget import Budget
+from ..failure import Unproved
+from .atoms import facts_about
+
+_CUTS = 12
+"""Between consecutive integers, in one search for a point."""
+_EFFORT = 300_000
+"""In Z3's own count, for a question whose answer only makes a region shorter."""
+_DIGITS = 30
+_CONNECTIVES = {"and": "and", "or": "or", "not": "not", "implies": "=>"}
+
+
+class Point:
+    """A value for each atom. `near` has them as `fmpq`, rounded where they are irrational."""
+
+    def __init__(self, space: "Space", model: Any) -> None:
+        self._space, self._model = space, model
+        exact = [model.eval(unknown, True) for unknown in space.unknowns.values()]
+        self.irrational = {
+            a for a, v in zip(space.field.atoms, exact, strict=True) if z3.is_algebraic_value(v)
+        }
+        rounded = [
+            Fraction((v.approx(_DIGITS) if z3.is_algebraic_value(v) else v).as_fraction()) for v in exact
+        ]
+        self.values: dict[Tree, Fraction] = dict(zip(space.field.atoms, rounded, strict=True))
+        self.near = [rational(value) for value in rounded]
+        self._irrational = [k for k, value in enumerate(exact) if z3.is_algebraic_value(value)]
+
+    def sign(self, polynomial: Polynomial) -> int:
+        if self._irrational and any(polynomial.degrees()[k] > 0 for k in self._irrational):
+            text = "".join(f"(assert ({relation} {_written(polynomial)} 0.0))" for relation in "><")
+            both = z3.parse_smt2_string(text, decls=self._space.unknowns, ctx=self._space.context)
+            above, below = (z3.is_true(self._model.eval(formula, True)) for formula in both)
+            return int(above) - int(below)
+        value = polynomial(*self.near)
+        return int(value > 0) - int(value < 0)
+
+    def fractional(self) -> Tree | None:
+        """An atom that should be an integer, and is not."""
+        integers = self._space.integers
+        return next((a for a in integers if a in self.irrational or self.values[a].denominator > 1), None)
+
+
+class Space:
+    def __init__(
+        self, facts: Facts, given: Sequence[Tree], mentioned: Iterable[Tree], budget: Budget
+    ) -> None:
+        """Later questions may use the atoms of what is `given` or `mentioned`, and no others."""
+        atoms = list(dict.fromkeys(atom for tree in (*mentioned, *given) for atom in atoms_in(tree)))
+        self.given = list(given)
+        for atom in atoms:  # the list grows
+            self.given += (found := facts_about(atom, facts))
+            atoms += dict.fromkeys(new for fact in found for new in atoms_in(fact) if new not in atoms)
+        self.field, self.budget = Field(atoms), budget
+        self.integers = [a for a in atoms if a[0] == "floor" or (a[0] == "symbol" and a[1] in facts.integers)]
+        self.context = z3.Context()  # one of its own makes an answer independent of earlier work
+        self.unknowns = {name: z3.Real(name, self.context) for name in self.field.ring.names()}
+        self._tactic = z3.Then("simplify", "propagate-values", "qfnra-nlsat", ctx=self.context)
+        self._texts: dict[int, tuple[Tree, str]] = {}
+        self._relations: dict[tuple[Factor, Signs], Tree] = {}
+        self._possible: dict[Factor, Signs] = {}
+        self._seen: list[Point] = []
+        self._cuts: list[Tree] = []
+        self._borders: dict[Factor, None] = {}
+        self._is_inside_covered = False
+        for fact in given:
+            if fact[0] in ("<=", ">="):
+                self.avoid(factor for factor, _ in self.field.factored(self.field.of(fact))[1])
+
+    def find(self, formulas: Sequence[Tree]) -> Point | None:
+        """One where they hold. An integer may be left fractional, after some tries. Raises `Unproved`."""
+        for _ in range(_CUTS):
+            point = self._ask([*formulas, *self._cuts])
+            if point is None or (atom := point.fractional()) is None:
+                break
+            below = Fraction(floor(point.values[atom]))
+            self._cuts.append(("or", ("<=", atom, below), (">=", atom, below + 1)))
+        return point
+
+    def find_inside(self, formulas: Sequence[Tree]) -> Point | None:
+        """Off the known borders, if it can be: a cell that is found on a border may be no more than that."""
+        if self._borders and not self._is_inside_covered:
+            off = [self.relation(factor, RELATIONS["!="]) for factor in self._borders]
+            if point := self.find([*formulas, *off]):
+                return point
+            self._is_inside_covered = True
+        return self.find(formulas)
+
+    def avoid(self, borders: Iterable[Factor]) -> None:
+        self._borders |= {f: None for f in borders if f not in self._borders and len(self.possible(f)) > 1}
+
+    def excludes(self, formulas: Sequence[Tree], integers: bool = False) -> bool:
+        """Whether Z3 soon sees that they hold nowhere."""
+        try:
+            return self._ask([*formulas, *(self._cuts if integers else ())], _EFFORT) is None
+        except Unproved:
+            return False
+
+    def possible(self, factor: Factor) -> Signs:
+        if factor not in self._possible:
+            seen = {point.sign(factor.polynomial) for point in self._seen}
+            self._possible[factor] = frozenset(
+                side
+                for side in (-1, 0, 1)
+                if side in seen or not self.excludes([self.relation(factor, frozenset({side}))])
+            )
+        return self._possible[factor]
+
+    def shortened(self, region: Region) -> Region:
+        """Without the conditions that follow from the others. The longest are the first to go."""
+        kept = {factor: signs for factor, signs in region.items() if not self.possible(factor) <= signs}
+        for factor in sorted(kept, key=lambda f: (-len(f.polynomial), -f.polynomial.total_degree())):
+            if len(kept) > 1 and self.excludes(self.conditions(kept | {factor: ANY - kept[factor]})):
+                del kept[factor]
+        return kept
+
+    def conditions(self, region: Region) -> list[Tree]:
+        return [self.relation(factor, signs) for factor, signs in region.items()]
+
+    def relation(self, factor: Factor, signs: Signs) -> Tree:
+        if (factor, signs) not in self._relations:
+            self._relations[factor, signs] = factor.relation(signs)
+        return self._relations[factor, signs]
+
+    def _ask(self, formulas: Sequence[Tree], effort: int = 0) -> Point | None:
+        solver = self._tactic.solver()
+        solver.set("timeout", int(min(self.budget.for_step() * 1000 + 1, 2**31 - 1)), "rlimit", effort)
+        declared = "".join(f"(declare-const {name} Real)" for name in self.unknowns)
+        solver.from_string(declared + "".join(f"(assert {self._text(f)})" for f in (*self.given, *formulas)))
+        if (outcome := solver.check()) == z3.unknown:
+            raise Unproved(f"Z3 did not settle which parameters are left within {self.budget.limit}", FALSE)
+        if outcome == z3.unsat:
+            return None
+        point = Point(self, solver.model())
+        if not point.irrational:
+            self._seen = [*self._seen[-30:], point]
+        return point
+
+    def _text(self, formula: Tree) -> str:
+        if id(formula) not in self._texts:
+            if formula[0] in _CONNECTIVES:
+                text = f"({_CONNECTIVES[formula[0]]} {' '.join(map(self._text, formula[1:]))})"
+            else:
+                value = self.field.of(formula)
+                relation = {"==": "=", "!=": "distinct"}.get(formula[0], formula[0])
+                text = f"({relation} (* {_written(value.top)} {_written(value.bottom)}) 0.0)"
+            self._texts[id(formula)] = formula, text  # holding the formula keeps its id its own
+        return self._texts[id(formula)][1]
+
+
+def _written(polynomial: Polynomial) -> str:
+    terms, names = [], polynomial.context().names()
+    for powers, weight in polynomial.terms():
+        top, bottom = (write_rational(Fraction(abs(part))) for part in fraction(weight).as_integer_ratio())
+        number = f"(/ {top}.0 {bottom}.0)" if weight > 0 else f"(- (/ {top}.0 {bottom}.0))"
+        terms.append(
+            f"(* {number} {''.join(f'{n} ' * int(k) for n, k in zip(names, powers, strict=True))} 1.0)"
+        )
+    return f"(+ 0.0 {' '.join(terms)})" if terms else "0.0"
