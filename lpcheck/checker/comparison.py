@@ -27,12 +27,16 @@ def check(certificate: dict[str, Any], check_part: Callable[[object], str]) -> s
         rational(text, f"the parameter {name[:40]!r}")
     optima = [mapping(part, "an optimum") for part in sequence(certificate["optima"], "optima")]
     for part in optima:
-        choice(part.get("kind"), "an optimum's kind", ("lp", "loss"))
+        choice(part.get("kind"), "an optimum's kind", ("lp", "loss", "tree"))
     sentences = [check_part(part).rstrip(".") for part in optima]
 
     relation = choice(certificate["relation"], "relation", VERDICTS)
     right = read_expression(certificate["right"], optima)
-    if certificate["left"] == ["optimum", "0"] and optima and optima[0]["status"] == "unbounded":
+    status = optima[0]["status"] if certificate["left"] == ["optimum", "0"] and optima else None
+    if status == "interval":
+        require("value" not in certificate, "an optimum that is only bounded has no value")
+        order, left_text = _side_of_interval(optima[0], right), "the optimum"
+    elif status == "unbounded":
         require("value" not in certificate, "an unbounded optimum has no value")
         order, left_text = (1 if optima[0]["problem"]["sense"] == "max" else -1), "the optimum"
     else:
@@ -52,6 +56,15 @@ def check(certificate: dict[str, Any], check_part: Callable[[object], str]) -> s
         choice(mapping(certificate["witness"], "witness").get("kind"), "the witness's kind", ("population",))
         sentences.append(f"separately, {check_part(certificate['witness']).rstrip('.')}")
     return "; ".join(sentences)
+
+
+def _side_of_interval(tree: dict[str, Any], right: reals.Expression) -> int:
+    """The sign of the optimum minus the bound, which must lie strictly outside the interval."""
+    require(tree["primal"] is not None, "without a feasible point there may be no optimum to compare")
+    for key, order in (("upper", -1), ("lower", 1)):
+        if tree[key] is not None and reals.sign(("-", rational(tree[key], key), right)) == order:
+            return order
+    raise Rejected("the bound lies within the interval that is certified for the optimum")
 
 
 def read_expression(content: object, optima: list[dict[str, Any]]) -> reals.Expression:

@@ -28,7 +28,7 @@ def solve(
     """The exact, certified answer to a cvxpy problem, or to the LP in an MPS or LP file.
 
     The status is `undecided` if solving takes more than `seconds`, or if a constant's exact value cannot be
-    told. Anything that is not a linear program raises `InputError`.
+    told. Variables may be integer. Anything that is not linear or piecewise linear raises `InputError`.
     """
     seconds = _time_limit(seconds)
     if _is_from_cvxpy(problem):

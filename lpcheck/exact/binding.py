@@ -23,6 +23,7 @@ class Account:
     solution: Solution
     weights: list[tuple[Inequality, mpq]]
     """What binds, with its dual, or what is in conflict, with its multiplier. Zeros come last."""
+    has_multipliers: bool = True
 
     def to_json(self) -> dict[str, Any]:
         solution = self.solution
@@ -53,6 +54,8 @@ class Account:
         solution = self.solution
         if solution.status == "unbounded":
             return [("nonzero", _assignments(solution.primal)), ("ray", _assignments(solution.ray))]
+        if not self.has_multipliers:
+            return [("nonzero", _assignments(solution.primal))]
         if solution.status == "infeasible":
             return self._listed("conflict", "multiplier")
         return [("nonzero", _assignments(solution.primal)), *self._listed("binding", "dual")]
@@ -88,8 +91,10 @@ class Account:
 
 
 def account(solution: Solution) -> Account | None:
-    """None unless the solution has a certificate of kind `lp`."""
+    """None without a certificate of kind `lp`, or a point from one of kind `tree`."""
     certificate = solution.certificate
+    if certificate and certificate.get("kind") == "tree" and solution.primal:
+        return Account(solution, [], has_multipliers=False)
     if certificate is None or certificate.get("kind") != "lp":
         return None
     if solution.status == "unbounded":

@@ -1,6 +1,6 @@
 """A linear program over the rationals, with named columns and rows."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -44,3 +44,6 @@ class LinearProgram:
     def needs_branching(self) -> bool:
         """Whether the rows and bounds alone are only a relaxation of it."""
         return bool(self.choices) or any(column.integer for column in self.columns)
+
+    def relaxation(self) -> "LinearProgram":
+        return replace(self, columns=[replace(c, integer=False) for c in self.columns], choices={})

@@ -1,5 +1,6 @@
 """The answer to an optimisation problem."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
@@ -42,6 +43,13 @@ class Solution:
     warnings: tuple[str, ...] = ()
     basis: NamedBasis | None = field(default=None, compare=False)
     """For the optimum of a single LP, the basis that gives `primal` and `dual`."""
+
+    interval: tuple[Fraction | None, Fraction | None] | None = None
+    """For an `undecided` search of a tree, certified bounds on the optimum. None is no bound."""
+    resume: "Callable[[float | None, tuple[Fraction, Fraction] | None], Solution] | None" = field(
+        default=None, compare=False
+    )
+    """Internal. Goes on with a paused search for some seconds, or until the optimum is outside a range."""
 
     def __repr__(self) -> str:
         return f"<{self.status}: {self.statement}>"

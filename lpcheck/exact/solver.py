@@ -31,6 +31,10 @@ def solve_program(
     row's lower bound and negative on its upper bound. `start` is the basis of a similar program: it can
     change the time taken and which of several optima is found, but never the value.
     """
+    if program.needs_branching:
+        from .branching.solving import solve_by_branching
+
+        return solve_by_branching(program, seconds)
     deadline = Deadline(seconds)
     problem = problem_record(program)
     try:

@@ -29,6 +29,8 @@ def as_json(solution: Solution) -> dict[str, Any]:
             content[key] = {name: _exact(value) for name, value in values.items()}
     if solution.conflict:
         content["conflict"] = list(solution.conflict)
+    if solution.interval:
+        content["interval"] = [None if end is None else _exact(end) for end in solution.interval]
     return content | {"warnings": list(solution.warnings)}
 
 
@@ -41,7 +43,9 @@ def headline(solution: Solution) -> str:
 def summary(solution: Solution) -> str:
     """The status, and the first values under the user's names."""
     if solution.status == "undecided":
-        return printable(headline(solution))
+        return "\n\n".join(
+            filter(None, [printable(headline(solution)), _values("The best point", solution.primal)])
+        )
     parts = [f"{headline(solution)}\nChecked exactly: {solution.statement}."]
     if solution.status == "infeasible":
         parts.append(_listing("These cannot all hold", [[name] for name in solution.conflict]))
@@ -56,7 +60,9 @@ def summary(solution: Solution) -> str:
 def explain(solution: Solution) -> str:
     """The proof, as multiples of named constraints that add up to the bound or to a contradiction."""
     certificate = solution.certificate
-    if certificate is None or certificate.get("kind") != "lp":
+    if certificate and certificate.get("kind") == "tree" and solution.status != "unbounded":
+        return _explain_tree(certificate, solution.statement)
+    if certificate is None or certificate.get("kind") not in ("lp", "tree"):
         return printable(f"There is no list of multipliers to show: {solution.statement}.")
     if solution.status == "unbounded":
         return _with_rounding_note(_explain_ray(certificate))
@@ -99,6 +105,26 @@ def _conclusion(certificate: Certificate, total: mpq) -> list[str]:
         f"So the objective{with_constant} is {words} {value}. A feasible point attains that:",
         _assignments(vector(certificate["primal"]), len(problem["columns"])),
     ]
+
+
+def _explain_tree(certificate: Certificate, statement: str) -> str:
+    """Each leaf has multipliers of its own, so the steps are counted and not listed."""
+    meanings = {
+        ("split",): "splits of a whole number: at most k, or at least k + 1",
+        ("cases",): "splits into the cases of a maximum",
+        ("lower", "upper"): "bounds and cuts, each proved before it is used",
+        ("bound",): "leaves whose multipliers give a bound",
+        ("conflict", "crossed"): "leaves whose constraints cannot all hold",
+    }
+    steps = certificate["tree"]
+    counts = {words: sum(key in step for step in steps for key in keys) for keys, words in meanings.items()}
+    table = columns([["", f"{count:,}", words] for words, count in counts.items() if count], right=[1])
+    lines = [f"The proof is a tree, which --certificate writes in full:\n{table}"] * bool(steps)
+    lines.append(f"Checked exactly: {printable(statement)}.")
+    if certificate.get("primal") is not None:
+        count = len(certificate["problem"]["columns"])
+        lines += ["This point is feasible:", _assignments(vector(certificate["primal"]), count)]
+    return "\n".join(lines)
 
 
 def _explain_ray(certificate: Certificate) -> str:

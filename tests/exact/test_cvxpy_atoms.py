@@ -9,7 +9,6 @@ import scipy.sparse as sparse
 
 from lpcheck.exact.api import solve
 from lpcheck.exact.cvxpy_reader import read_problem
-from lpcheck.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -107,12 +106,11 @@ def test_a_convex_atom_has_the_value_that_cvxpy_computes(case):
     assert ours == pytest.approx(np.ravel(expression.value))
 
 
-@pytest.mark.parametrize("case", [case for case in cases(CONVEX) if case != "cp.sum_largest(x, 4)"])
-def test_a_convex_atom_is_refused_where_it_would_be_relaxed(case):
+@pytest.mark.parametrize("case", [case for case in cases(CONVEX) if "dotsort(X" not in case])
+def test_a_convex_atom_has_that_value_on_its_non_convex_side_too(case):
     total = cp.sum(eval(case))
-    for objective, constraints in [(total, []), (0, [total >= 1]), (0, [total == 1])]:
-        with pytest.raises(InputError, match=r"non-convex use of the atom \w+"):
-            read_problem(cp.Problem(cp.Maximize(objective), constraints))
+    fixed = at_a_point(total)
+    assert float(solve(cp.Problem(cp.Maximize(total), fixed)).value) == pytest.approx(total.value)
 
 
 def random_vector(rng, leaves, depth):
@@ -143,21 +141,19 @@ def random_leaves():
     return [cp.Variable(3), cp.Variable(3, nonneg=True), cp.Variable(3, nonpos=True)]
 
 
-def test_a_random_tree_is_read_with_its_true_value_or_refused_and_then_is_not_dcp():
-    rng, read, refused = random.Random(1), 0, 0
-    for seed in range(200):
+def test_a_random_tree_is_read_with_its_true_value_and_branches_only_if_it_is_not_dcp():
+    rng, kinds = random.Random(1), []
+    for seed in range(100):
         total = cp.sum(random_vector(rng, random_leaves(), 4))
         for variable in total.variables():
             variable.value = variable.project(tenths(3, seed=seed + rng.randrange(99)))
         fixed = [variable == variable.value for variable in total.variables()]
         problem = cp.Problem(rng.choice([cp.Minimize, cp.Maximize])(total), fixed)
-        try:
-            assert float(solve(problem).value) == pytest.approx(total.value, abs=1e-9)
-            read += 1
-        except InputError:
-            assert not problem.is_dcp()
-            refused += 1
-    assert read > 50 and refused > 50
+        solution = solve(problem)
+        assert float(solution.value) == pytest.approx(total.value, abs=1e-9)
+        kinds.append(solution.certificate["kind"])
+        assert kinds[-1] == "lp" or not problem.is_dcp()
+    assert kinds.count("lp") > 25 and kinds.count("tree") > 25
 
 
 def test_random_problems_have_the_optimum_that_highs_finds():

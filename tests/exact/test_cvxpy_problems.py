@@ -140,8 +140,7 @@ def test_convexity_rests_on_exact_signs():
     x, tiny = cp.Variable(bounds=[-1, 1]), constant(F(1, 10**400))
     assert solve(maximise(-tiny * cp.abs(x - 3))).value == F(-2, 10**400)
     for factor in tiny, constant(1 + F(1, 10**30)) - 1:
-        with pytest.raises(InputError, match="non-convex use of the atom abs"):
-            solve(maximise(factor * cp.abs(x)))
+        assert solve(maximise(factor * cp.abs(x))).certificate["kind"] == "tree"
 
 
 v, V = cp.Variable(2, name="v"), cp.Variable((2, 2))
@@ -159,8 +158,7 @@ v, V = cp.Variable(2, name="v"), cp.Variable((2, 2))
         (maximise(v @ v), "product of two variables"),
         (maximise(1 / v[0]), "division by a variable"),
         (maximise(v[0] / 0), "division by zero"),
-        (maximise(cp.Variable(integer=True, name="n")), "integer variable n"),
-        (maximise(cp.sum(cp.Variable(2, boolean=[(0,)]))), "boolean variable"),
+        (maximise(cp.sum(cp.Variable(2, boolean=[(0,), (1,)]))), "boolean variable, whose indices"),
         (maximise(cp.real(cp.Variable(complex=True))), "complex variable"),
         (maximise(cp.trace(cp.Variable((2, 2), PSD=True))), "PSD variable"),
         (maximise(0, v == 1j), "complex constant"),

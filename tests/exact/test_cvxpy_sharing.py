@@ -14,7 +14,6 @@ import lpcheck as lc
 from lpcheck.claims.quantity import Quantity
 from lpcheck.exact.binding import account
 from lpcheck.exact.cvxpy_reader import affine, read_problem, read_symbolic, sharing
-from lpcheck.exact.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -96,15 +95,14 @@ def random_model(seed, s=2):
 
 
 def answer(read, problem):
-    try:
-        solution = lc.solve(read(problem))
-    except InputError as error:
-        assert "non-convex" in str(error)
-        return "refused", None
+    program = read(problem)
+    if program.choices:
+        return "not convex", None
+    solution = lc.solve(program)
     return solution.status, solution.value
 
 
-def test_a_random_model_has_the_answer_or_the_refusal_that_it_has_written_out(eagerly):
+def test_a_random_model_has_the_answer_or_the_convexity_that_it_has_written_out(eagerly):
     statuses = []
     for problem in map(random_model, range(100)):
         shared = answer(read_problem, problem)

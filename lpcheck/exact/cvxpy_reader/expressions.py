@@ -11,6 +11,7 @@ from .affine import ONE, ZERO, Entries, Unreadable, check_size, shaped, spread
 from .constants import kept_entries, read_numbers, warning_of
 from .cvar import is_cvar
 from .formulas import greatest, least
+from .integers import mark_integers
 from .scope import Scope
 from .sharing import Allowance, Repeats
 from .sparse import Sparse, dense, read_sparse, sparse_result
@@ -21,7 +22,7 @@ Value = Entries | Sparse
 _VIEWS = ("index", "special_index", "Promote")
 """They cost no more than whatever uses their result."""
 _ASSOCIATIVE = ("Sum", "max", "min", "norm1", "norm_inf")
-_REFUSED_ATTRIBUTES = ("integer", "boolean", "complex", "imag", "hermitian", "PSD", "NSD")
+_REFUSED_ATTRIBUTES = ("complex", "imag", "hermitian", "PSD", "NSD")
 _SIGNS = {"nonneg": ONE, "pos": ONE, "nonpos": -ONE, "neg": -ONE}
 _FAMILIAR_NAMES = {
     "quad_over_lin": "quad_over_lin (or sum_squares)",
@@ -123,6 +124,7 @@ class Walk:
             if leaf.id not in self.variables:
                 self.allowance.earn(leaf.size)
                 self.variables[leaf.id] = leaf, self._variable(leaf)
+                mark_integers(leaf, given_name(leaf) or "", self.variables[leaf.id][1], self.scope)
             entries = self.variables[leaf.id][1]
             return self._repeats.once((cp.Variable, leaf.id), lambda: entries) if self._repeats else entries
         self._note_warning(leaf)

@@ -1,6 +1,7 @@
 """cvxpy's piecewise-linear atoms. Each is made of maxima, and each maximum gets an unknown."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -96,7 +97,17 @@ class Maxima:
         excesses = [self.largest([entry + -level, ZERO]) for entry in entries]
         floor = total([count * level, *excesses])
         low, high = (end if type(end) is float else count * end for end in (min(lows), max(highs)))
-        return self._unknowns.add(Unknown((low, high), self._atom, [floor]))
+        ceiling = partial(self._sum_largest_by_maxima, entries, count)
+        return self._unknowns.add(Unknown((low, high), self._atom, [floor], ceiling=ceiling))
+
+    def _sum_largest_by_maxima(self, entries: list[Entry], count: mpq) -> Entry:
+        """The best sum of k entries either leaves the new entry out, or adds it to the best of k - 1."""
+        whole, part = int(count), count % 1
+        best: dict[int, Entry] = {0: ZERO}
+        for seen, entry in enumerate(entries, 1):
+            sizes = range(max(whole - (len(entries) - seen), 1), min(whole + bool(part), seen) + 1)
+            best |= {k: self.largest([best[k - 1] + entry, *([best[k]] if k < seen else [])]) for k in sizes}
+        return combine([(1 - part, best[whole]), (part, best.get(whole + 1, ZERO))])
 
 
 def _sum_largest(numbers: list[Number], count: Number) -> Number:

@@ -14,10 +14,11 @@ from ..errors import InputError
 from ..model import Column, LinearProgram, Row
 from ..parametric import ParametricColumn, ParametricProgram, ParametricRow
 from ..rounding import Inexact, exact_constants
-from .affine import ONE, ZERO, Entry, Unreadable, before_copying, combine, parts, spread
+from .affine import ONE, ZERO, Affine, Entry, Unreadable, before_copying, combine, parts, spread
 from .constants import Rounded
 from .expressions import Walk, given_name
 from .formulas import Formula, Number, outside
+from .integers import POINT_BY_POINT
 from .origins import built_on_symbols, origin_of
 from .scope import NotRational, Scope
 from .sharing import Repetitive
@@ -120,6 +121,10 @@ class _Builder:
         """The column of each unknown that is in use."""
         self._pending: list[int] = []
         """Auxiliary unknowns whose own rows are yet to be written."""
+        self._floor_rows: dict[int, list[int]] = {}
+        self._held: set[int] = set()
+        self._to_hold: list[int] = []
+        """Stand-ins that would gain from being too large, and are yet to be held down."""
         maximise = isinstance(problem.objective, cp.Maximize)
         self._program = LinearProgram("max" if maximise else "min")
         self.reading = Reading(self._program)
@@ -140,6 +145,9 @@ class _Builder:
                 for name, difference in differences:
                     self._add_row(name, difference, _RELATIONS[type(constraint).__name__])
                 self._add_floors()
+        for j in sorted(self._held):  # an inner maximum before the one that holds it
+            if not self._walk.unknowns[j].ceiling:
+                self._program.choices[self._program.columns[self._position[j]].name] = self._floor_rows[j]
 
     @contextmanager
     def _at(self, place: str, part: Any) -> Iterator[None]:
@@ -198,6 +206,7 @@ class _Builder:
                         self._position[j] = len(columns)
                         low, high = self._walk.unknowns[j].interval
                         columns.append(Column(name, self._bound(low), self._bound(high)))
+                        columns[-1].integer = self._walk.unknowns[j].integer
                     self.reading.entries[name] = columns[self._position[j]].name
                     if sign:
                         self.reading.strict[self._position[j]] = sign
@@ -209,14 +218,14 @@ class _Builder:
         self._program.rows.append(Row(name, self._coefficients(terms, relation), lower, upper))
 
     def _coefficients(self, terms: dict[int, mpq], relation: str) -> dict[int, Fraction]:
-        """This is the whole test of convexity: no row, and no objective, may gain from a larger stand-in."""
+        """This is the whole test of convexity: whether the row or objective gains from a larger stand-in."""
         for j, coefficient in self._sums.as_for_convexity(terms, relation).items():
             unknown = self._walk.unknowns[j]
-            if unknown.floors and not self._holds_down(coefficient, relation):
-                raise Unreadable(
-                    f"a non-convex use of the atom {unknown.atom}",
-                    "no linear program says that, so solve one problem for each of its cases",
-                )
+            if unknown.floors and j not in self._held and not self._holds_down(coefficient, relation):
+                if self._walk.scope.symbolic:
+                    raise Unreadable(f"a non-convex use of the atom {unknown.atom}", POINT_BY_POINT)
+                self._held.add(j)
+                self._to_hold.append(j)
         return self._by_column(terms)
 
     def _by_column(self, terms: dict[int, mpq]) -> dict[int, Fraction]:
@@ -236,6 +245,23 @@ class _Builder:
         )
 
     def _add_floors(self) -> None:
+        self._write_pending()
+        while self._to_hold:
+            self._hold_down(self._to_hold.pop())
+            self._write_pending()
+
+    def _hold_down(self, j: int) -> None:
+        """It equals one of its floors, and what is in them must then not be too large either."""
+        unknown, name = self._walk.unknowns[j], self._program.columns[self._position[j]].name
+        if unknown.ceiling:
+            (row,) = self._row_names.claim(f"{name}.ceiling")
+            self.reading.auxiliary_rows.add(row)
+            self._add_row(row, Affine({j: ONE}) + -unknown.ceiling(), "<=")
+        else:
+            for floor in unknown.floors:
+                self._coefficients(parts(floor)[0], ">=")
+
+    def _write_pending(self) -> None:
         for j in self._pending:  # grows meanwhile, where one maximum holds another
             if terms := self._walk.unknowns[j].terms:
                 self._add_equation(j, terms)
@@ -243,6 +269,7 @@ class _Builder:
             floors = self._walk.unknowns[j].floors
             names = self._row_names.claim(self._program.columns[self._position[j]].name, (len(floors),))
             self.reading.auxiliary_rows.update(names)
+            self._floor_rows[j] = [len(self._program.rows) + k for k in range(len(floors))]
             for name, floor in zip(names, floors, strict=True):
                 terms, offset = parts(floor)
                 coefficients = self._coefficients(terms, "<=")

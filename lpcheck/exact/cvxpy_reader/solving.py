@@ -1,11 +1,13 @@
 """Solves a cvxpy problem and states the answer in its own variables and constraints."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
 import cvxpy as cp
 
+from ..branching.watching import pausing
 from ..errors import InputError
 from ..model import Column, LinearProgram, Row
 from ..rounding import Inexact, paused
@@ -24,14 +26,29 @@ def solve_problem(problem: cp.Problem, seconds: float | None) -> Solution:
 
 
 def _solve_reading(reading: Reading, seconds: float | None) -> Solution:
+    return _in_own_terms(reading, lambda: solve_program(reading.program, seconds), seconds)
+
+
+def _in_own_terms(reading: Reading, solve: Callable[[], Solution], seconds: float | None) -> Solution:
     start = time.monotonic()
-    solution = solve_program(reading.program, seconds)
-    columns = reading.program.columns
+    solution = solve()
+    columns, go_on = reading.program.columns, solution.resume
+
+    def resume(seconds: float | None, against: tuple[Fraction, Fraction] | None) -> Solution:
+        assert go_on
+        with paused():
+            return _in_own_terms(
+                reading, lambda: go_on(seconds, None if reading.strict else against), seconds
+            )
+
+    if reading.strict and solution.interval:  # its point may be one that is not allowed
+        solution = Solution(status="undecided", statement=solution.statement.partition(";")[0])
     if solution.primal and not all(solution.primal[columns[j].name] for j in reading.strict):
         left = None if seconds is None else max(seconds - (time.monotonic() - start), 1e-9)
         solution = _with_strict_point(reading, solution, left)
     return replace(
         solution,
+        resume=go_on and resume,
         primal=_by_entry(reading, solution.primal),
         ray=_by_entry(reading, solution.ray),
         dual={name: value for name, value in solution.dual.items() if name not in reading.auxiliary_rows},
@@ -57,9 +74,15 @@ def _with_strict_point(reading: Reading, solution: Solution, seconds: float | No
         rows.append(Row("optimal", program.objective, level, level))
     columns = [*program.columns, Column("margin", None, one)]
     columns = [replace(column, name=f"column {j}") for j, column in enumerate(columns)]
-    widest = solve_program(LinearProgram("max", columns, rows, {margin: one}), seconds)
+    ray = [solution.ray.get(column.name, 0) for column in program.columns]
+    choices = {  # an improving ray must keep the cases of the new point too
+        name: [i for i in cases if not sum(value * ray[j] for j, value in rows[i].coefficients.items())]
+        for name, cases in program.choices.items()
+    }
+    with pausing(False):
+        widest = solve_program(LinearProgram("max", columns, rows, {margin: one}, choices=choices), seconds)
     if widest.value is None:
-        return Solution(status="undecided", statement=widest.statement)
+        return Solution(status="undecided", statement=widest.statement.partition(";")[0])
     if widest.value <= 0:
         raise InputError(
             "the answer needs a variable that is declared pos or neg to be zero; declare it nonneg or nonpos"

@@ -1,6 +1,7 @@
 """The unknowns of a problem: the entries of the user's variables, stand-ins for maxima, and long sums."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,12 +25,15 @@ class Unknown:
     floors: list[Entry] = field(default_factory=list)
     """What a stand-in must be no less than.
 
-    Nothing holds it down to the largest of them, so it is faithful only where smaller is never worse.
+    That is faithful where smaller is never worse. Elsewhere a choice holds it down to one of them.
     """
     terms: dict[int, mpq] | None = None
     """What it equals, if it abbreviates a long sum."""
     bends: frozenset[int] = frozenset()
     """The signs, 1 and -1, that stand-ins may have within that sum."""
+    ceiling: Callable[[], Entry] | None = None
+    """Where the floors have a free unknown, and so cannot hold it down: its value, built of plain maxima."""
+    integer: bool = False
 
 
 class Unknowns(list[Unknown]):

@@ -43,7 +43,7 @@ def _attempt(path: Path, lines: list[str]) -> LinearProgram | Malformed:
 
 
 def _without_names(program: LinearProgram) -> object:
-    columns = [(column.lower, column.upper) for column in program.columns]
+    columns = [(column.lower, column.upper, column.integer) for column in program.columns]
     rows = [(row.coefficients, row.lower, row.upper) for row in program.rows]
     return program.sense, program.objective, program.constant, columns, rows
 

@@ -9,7 +9,7 @@ from ..model import Column, LinearProgram, Sense
 from ..numbers import parse_number
 from .writers import Writer
 
-ZERO = Fraction(0)
+ZERO, ONE = Fraction(0), Fraction(1)
 Bound = Fraction | float
 """The only floats are the two infinities."""
 SENSES: dict[str, Sense] = {
@@ -31,7 +31,7 @@ class Malformed(InputError):
 
 def not_linear(content: str) -> InputError:
     return InputError(
-        f"the file has {content}, and lpcheck solves continuous linear programs only; "
+        f"the file has {content}, and lpcheck reads only linear programs, with or without integers; "
         "remove that part to solve what is left"
     )
 
@@ -89,6 +89,9 @@ class Draft:
             self.warn("rebound", f"the {side} bound of {column.name!r} is set again, and the last one holds")
         self._bound_lines[position, side] = self.line
         setattr(column, side, value)
+
+    def has_bound(self, position: int) -> bool:
+        return (position, "lower") in self._bound_lines or (position, "upper") in self._bound_lines
 
     def only_above(self) -> list[tuple[int, Column]]:
         """Variables with an upper bound and no lower one of their own, each after its line."""

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..model import LinearProgram, Row
 from .draft import SENSES, ZERO, Bound, Draft, Malformed, not_linear
 from .lp_names import doubtful_products, name_numbers, typed_terms
-from .lp_tokens import NOT_LINEAR, SECTIONS, Spacing, Token, tokens
+from .lp_tokens import LISTS, NOT_LINEAR, SECTIONS, Spacing, Token, tokens
 from .writers import Writer, writer_of
 
 _ONE, _MINUS_ONE = Fraction(1), Fraction(-1)
@@ -57,6 +57,8 @@ class _Reader(Draft):
         self._tokens += words[-1:] * 2  # looking ahead never runs off the end
         self._at = 0
         self._labels: set[str] = set()
+        self._binaries: dict[int, int] = {}
+        """The line that declares each."""
         self._last_bound: tuple[str, dict[str, Bound]] = "", {}
 
     def read(self, lines: list[str]) -> LinearProgram:
@@ -75,6 +77,7 @@ class _Reader(Draft):
                 while row.name in self._labels:
                     row.name += "_"
         self._missing_lower_bounds()
+        self._bound_binaries()
         return self.finish()
 
     def _doubt_names(self, words: list[Token]) -> None:
@@ -119,11 +122,26 @@ class _Reader(Draft):
                 message = f"{column.name!r} has a negative upper bound and keeps the default lower bound of 0"
                 self.warn("negative", f"{message}; write -inf <= {column.name} to remove that", line)
 
+    def _bound_binaries(self) -> None:
+        for position, line in self._binaries.items():
+            column = self.program.columns[position]
+            ends = [end for end in (column.lower, column.upper) if end is not None]
+            if not all(0 <= end <= 1 for end in ends):
+                message = f"{column.name!r} is binary and has a bound outside 0 and 1; both hold"
+                self.warn(
+                    "binary", f"{message}, though solvers differ, so list it under General instead", line
+                )
+            column.lower = max(column.lower or ZERO, ZERO)
+            column.upper = _ONE if column.upper is None else min(column.upper, _ONE)
+
     def _sections(self) -> None:
-        seen = {"objective"}
+        seen, is_listing = {"objective"}, False
         while self._peek().kind == "section":
-            keyword = self._take().text.lower()
-            section = SECTIONS[keyword]
+            word = self._take().text
+            section = SECTIONS[keyword := word.lower()]
+            if is_listing and word in self.positions and self._peek().kind != "eof":
+                raise InputError(f"{word!r} may be a variable in this list or a section; rename the variable")
+            is_listing = section in LISTS
             if section in seen:
                 raise InputError(f"{keyword!r} opens a second section of its kind; merge them or rename it")
             if section == "end":
@@ -135,15 +153,17 @@ class _Reader(Draft):
                 return
             if section in ("constraints", "bounds"):
                 seen.add(section)
-            if section == "not linear" and self._peek().text in map(str.lower, self.positions):
-                raise not_linear(NOT_LINEAR[keyword])  # a variable may be named `gen` or `bin`
+            if section == "not linear" and self._peek().text in self.positions:
+                raise not_linear(NOT_LINEAR[keyword])  # a variable may be named like a section
             while self._peek().kind not in ("section", "eof"):
                 if section == "constraints":
                     self._constraint()
                 elif section == "bounds":
                     self._bound()
                 elif section == "cuts":
-                    raise InputError(f"{keyword} belong to integer programs; move them under Subject To")
+                    raise InputError(f"{keyword} are not read; move them under Subject To")
+                elif section != "not linear":
+                    self._integer(is_binary=section == "binaries")
                 else:
                     raise not_linear(NOT_LINEAR[keyword])
         self.warn("end", "the file has no End line, so it may be cut off")
@@ -246,6 +266,16 @@ class _Reader(Draft):
         for side, bound in bounds.items():
             self.set_bound(self.column(name), side, bound)
         self._last_bound = name, bounds
+
+    def _integer(self, is_binary: bool) -> None:
+        if self._peek().kind != "name":
+            raise self._expected("the name of a variable")
+        name = self._take().text
+        if name not in self.positions:
+            self.warn("unused", f"{name!r} is integer but is in no constraint or objective; is it misspelt?")
+        self.program.columns[position := self.column(name)].integer = True
+        if is_binary:
+            self._binaries[position] = self.line
 
     def _free(self, name: str) -> dict[str, Bound]:
         """CBC writes `x <= 4` and then `x Free` for a variable that lacks only a lower bound."""

@@ -22,8 +22,6 @@ Spacing = Literal["", "terms", "signs"]
 """What the file's writer always sets off with spaces, so that a word without them is one name."""
 
 NOT_LINEAR = {
-    **dict.fromkeys(("general", "generals", "gen", "integer", "integers", "int"), "integer variables"),
-    **dict.fromkeys(("binary", "binaries", "bin"), "binary variables"),
     **dict.fromkeys(("semi-continuous", "semi", "semis"), "semi-continuous variables"),
     "sos": "special ordered sets",
     "general constraints": "general constraints",
@@ -34,9 +32,13 @@ SECTIONS = {
     **dict.fromkeys(("subject to", "such that", "st", "s.t.", "st.", "s.t"), "constraints"),
     **dict.fromkeys(("bounds", "bound"), "bounds"),
     **dict.fromkeys(("lazy constraints", "user cuts"), "cuts"),
+    **dict.fromkeys(("general", "generals", "gen", "integer", "integers", "int"), "integers"),
+    **dict.fromkeys(("binary", "binaries", "bin"), "binaries"),
     **dict.fromkeys(NOT_LINEAR, "not linear"),
     "end": "end",
 }
+LISTS = ("integers", "binaries", "not linear")
+"""The sections that list variables."""
 
 _KEYWORDS = "|".join(r"\s+".join(map(re.escape, key.split())) for key in sorted(SECTIONS, key=len)[::-1])
 # A keyword starts its line. Before a relation, or a colon with more after it, the word is a user's name.
@@ -146,7 +148,7 @@ def _name_keywords(words: list[Token]) -> None:
         if " " in word.text or at == constraints:
             continue
         is_term = before.kind != "name" and (section != "bounds" or at + 1 == constraints)
-        is_near = after.line == word.line or section == "not linear"
+        is_near = after.line == word.line or section in LISTS
         is_added = after.kind == "sign" and is_near and (section != "bounds" or _is_sum(words, at))
         if (at < constraints and is_term) or is_added or after.kind == "relation" or before.kind == "sign":
             words[at] = word._replace(kind="name")

@@ -7,7 +7,7 @@ from math import inf
 
 from ..errors import InputError
 from ..model import LinearProgram, Row
-from .draft import SENSES, ZERO, Bound, Draft, Malformed, not_linear
+from .draft import ONE, SENSES, ZERO, Bound, Draft, Malformed, not_linear
 from .writers import Writer, writer_of
 
 _NOT_LINEAR = {
@@ -18,15 +18,19 @@ _NOT_LINEAR = {
     "GENCONS": "general constraints",
     "PWLOBJ": "a piecewise-linear objective",
 }
-_DISCRETE_BOUNDS = {
-    "BV": "binary",
-    "LI": "integer",
-    "UI": "integer",
-    "SC": "semi-continuous",
-    "SI": "integer",
+_REFUSED_BOUNDS = {"SC": "semi-continuous", "SI": "semi-integer"}
+_INTEGER_BOUNDS = ("BV", "LI", "UI")
+_OPEN_BOUNDS: dict[str, dict[str, Bound]] = {
+    "FR": {"lower": -inf, "upper": inf},
+    "MI": {"lower": -inf},
+    "PL": {"upper": inf},
+    "BV": {"lower": ZERO, "upper": ONE},
 }
-_OPEN_BOUNDS = {"FR": {"lower": -inf, "upper": inf}, "MI": {"lower": -inf}, "PL": {"upper": inf}}
-_VALUED_BOUNDS = {"LO": ("lower",), "UP": ("upper",), "FX": ("lower", "upper")}
+_VALUED_BOUNDS = {
+    **dict.fromkeys(("LO", "LI"), ("lower",)),
+    **dict.fromkeys(("UP", "UI"), ("upper",)),
+    "FX": ("lower", "upper"),
+}
 _SENSE_SECTIONS = ("OBJSENSE", "OBJSENS", "OBJSEN")
 _PREAMBLE = ("NAME", *_SENSE_SECTIONS, "OBJNAME")
 _DATA_SECTIONS = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
@@ -78,6 +82,8 @@ class _Reader(Draft):
         self._sense_line = self._sense_comment = 0
         self._last_column = self._text = ""
         self._section_line = self._marker_line = 0
+        self._marked: dict[int, int] = {}
+        """The line at which each column between integer markers starts."""
 
     def read(self, lines: list[str]) -> LinearProgram:
         try:
@@ -201,14 +207,17 @@ class _Reader(Draft):
     def _entries(self, words: list[str]) -> None:
         if len(words) not in (3, 5) or words[1] not in self._kinds:
             if any(word.strip("'\"").upper() == "MARKER" for word in words[1:]):
-                self._marker_line = 0 if words[-1].strip("'\"").upper().endswith("END") else self.line
-                return
+                return self._marker(words[-1].strip("'\"").upper())
             if len(words) not in (3, 5):
                 raise InputError("a COLUMNS record is a variable and one or two pairs of a row and a number")
-        if self._marker_line:
-            self.line = self._marker_line
-            raise not_linear("integer variables or ordered sets (MARKER)")
+        is_new = words[0] not in self.positions
         position = self.column(words[0])
+        if is_new and self._marker_line:
+            self.program.columns[position].integer, self._marked[position] = True, self.line
+        elif bool(self._marker_line) != (position in self._marked):
+            raise InputError(
+                f"{words[0]!r} is both inside and outside the integer markers; keep it on one side"
+            )
         for index in (1, 3) if len(words) == 5 else (1,):
             coefficients = self._coefficients.get(words[index])
             if coefficients is None:
@@ -216,6 +225,13 @@ class _Reader(Draft):
             if position in coefficients:
                 raise InputError(f"{words[0]!r} has two coefficients in the row {words[index]!r}; keep one")
             coefficients[position] = self.numbers[words[index + 1]]
+
+    def _marker(self, kind: str) -> None:
+        if kind.startswith("SOS"):
+            raise not_linear("special ordered sets (MARKER)")
+        if kind not in ("INTORG", "INTEND"):
+            raise InputError(f"a marker ends in 'INTORG' or 'INTEND', not in {kind[:40]!r}")
+        self._marker_line = self.line if kind == "INTORG" else 0
 
     def _side(self, words: list[str]) -> None:
         if not 2 <= len(words) <= 5:
@@ -237,8 +253,8 @@ class _Reader(Draft):
     def _bound(self, words: list[str]) -> None:
         kind, *fields = words
         kind = kind.upper()
-        if kind in _DISCRETE_BOUNDS:
-            raise not_linear(f"{_DISCRETE_BOUNDS[kind]} variables (a bound of type {kind})")
+        if kind in _REFUSED_BOUNDS:
+            raise not_linear(f"{_REFUSED_BOUNDS[kind]} variables (a bound of type {kind})")
         bounds: dict[str, Bound]
         if kind in _VALUED_BOUNDS and len(fields) in (2, 3):
             if len(fields) == 2 and fields[0] not in self.positions and fields[1] in self.positions:
@@ -249,7 +265,9 @@ class _Reader(Draft):
             if len(fields) == 3 or (len(fields) == 2 and self._is_variable_and_number(*fields)):
                 self.bound(fields.pop())  # some writers add a number that means nothing
         else:
-            raise InputError("a bound is a type (LO, UP, FX, FR, MI or PL), a set, a variable and a number")
+            raise InputError(
+                "a bound is a type (LO, UP, FX, FR, MI, PL, BV, LI or UI), a set, a variable and a number"
+            )
         if self._in_first_set(fields[0] if len(fields) == 2 else ""):
             name = fields[-1]
             if name not in self.positions and self.writer != "OR-Tools":  # which lists no empty column
@@ -257,6 +275,7 @@ class _Reader(Draft):
                 self.warn("unused", f"{message}; check its spelling")
             for side, bound in bounds.items():
                 self.set_bound(self.column(name), side, bound)
+            self.program.columns[self.column(name)].integer |= kind in _INTEGER_BOUNDS
 
     def _is_variable_and_number(self, first: str, second: str) -> bool:
         """The other reading is a set and a variable, and both of those may be named by numbers."""
@@ -302,6 +321,7 @@ class _Reader(Draft):
             column.lower = None
             message = f"{column.name!r} has a negative upper bound and no lower one, so it is unbounded below"
             self.warn("negative", f"{message}; some solvers keep 0, so add an LO or MI bound", line)
+        self._default_integers()
         if self._sense_comment and not self._sense_line:
             message = "a comment says to maximise, but the objective is minimised; add the line OBJSENSE MAX"
             self.warn("sense", message, self._sense_comment)
@@ -310,6 +330,19 @@ class _Reader(Draft):
             self.warn(
                 "sense", f"{message}; add the line OBJSENSE MAX or OBJSENSE MIN", self._row_lines[objective]
             )
+
+    def _default_integers(self) -> None:
+        if self._marker_line:
+            message = "this marker has no 'INTEND', so every later variable is integer; add one"
+            self.warn("marker", message, self._marker_line)
+        for position, line in self._marked.items():
+            if not self.has_bound(position):
+                column = self.program.columns[position]
+                column.upper = ONE
+                message = (
+                    f"the integer {column.name!r} has no bound, so it is 0 or 1, as most solvers read it"
+                )
+                self.warn("binary", f"{message}; some set no upper bound, so add a BV or PL bound", line)
 
     def _set_objective(self, name: str, side: Bound) -> None:
         if isinstance(side, float):

@@ -1,0 +1,32 @@
+"""Which entries of a variable are whole numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from .affine import ONE, ZERO, Entries, Unreadable, parts
+from .scope import Scope
+
+POINT_BY_POINT = "only a linear program is read on symbols, so check it point by point"
+
+
+def mark_integers(variable: Any, name: str, entries: Entries, scope: Scope) -> None:
+    """`integer=` and `boolean=` take True or, as cvxpy's solvers read it, the positions on each axis."""
+    for attribute in ("integer", "boolean"):
+        indices = getattr(variable, f"{attribute}_idx")
+        if variable.attributes[attribute] is False or indices is None:
+            continue
+        what = f"the {attribute} variable {name}".strip()
+        try:
+            places = np.ravel_multi_index(indices, entries.shape or (1,)) if len(indices) else []
+        except (TypeError, ValueError):
+            fix = f"pass {attribute}=True, or one tuple of positions for each axis"
+            raise Unreadable(f"{what}, whose indices do not fit its shape", fix) from None
+        if scope.symbolic and np.size(places):
+            raise Unreadable(what, POINT_BY_POINT)
+        for entry in entries.ravel()[np.ravel(places).astype(int)]:
+            for j in parts(entry)[0]:
+                unknown = scope.unknowns[j]
+                unknown.integer = True
+                if attribute == "boolean":
+                    unknown.interval = max(unknown.interval[0], ZERO), min(unknown.interval[1], ONE)

@@ -1,0 +1,149 @@
+from fractions import Fraction as F
+from itertools import combinations
+from math import comb
+from random import Random
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from integer_samples import by_enumeration, integer_program, market_split, random_program
+
+import lpcheck as lc
+from lpcheck.exact.branching import search, solving
+from lpcheck.exact.cvxpy_reader import read_symbolic
+from lpcheck.exact.solver import solve_program
+from lpcheck.ula.programs import LossProgram
+
+
+def answer(program):
+    solution = solve_program(program)
+    return solution.status, solution.value
+
+
+@pytest.mark.parametrize("plain_nodes", [0, 30])
+def test_small_programs_agree_with_enumeration(plain_nodes, monkeypatch):
+    monkeypatch.setattr(search, "_PLAIN_NODES", plain_nodes)  # with none, every search starts with cuts
+    statuses = set()
+    for seed in range(32):
+        rng = Random(seed + plain_nodes)
+        shape = [(3, 0, 0), (1, 2, 0), (1, 2, 1), (0, 3, 2)][seed % 4]
+        program = random_program(rng, *shape, size=rng.choice([9, 9, 10**12, 10**30]))
+        expected = by_enumeration(program)
+        assert answer(program) == expected, seed
+        statuses.add(expected[0])
+    assert statuses == {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize("big", [10**12, 10**40, 10**400])
+def test_no_tolerance_decides_what_is_whole(big):
+    assert answer(integer_program("max", [1], [(None, [big], 3 * big - 1)])) == ("optimal", 2)
+    assert answer(integer_program("max", [1, 1], [(None, [big, big + 1], 3 * big - 1)])) == ("optimal", 2)
+    assert answer(integer_program("min", [1], [(big + F(1, 2), [1], None)])) == ("optimal", big + 1)
+    near = integer_program("max", [big, big + 1, big - 1], [(None, [2, 2, 2], 3)])
+    assert answer(near) == ("optimal", big + 1)
+    mixed = integer_program("max", [1, 0], [(None, [big, 1], 3 * big), (1, [0, big], None)])
+    mixed.columns[1].integer = False
+    assert answer(mixed) == ("optimal", 2)
+
+
+@pytest.mark.parametrize(
+    ("costs", "rows", "expected"),
+    [
+        ([1, 0], [(1, [2, -2], 1)], ("infeasible", None)),  # though its relaxation is unbounded
+        ([0, 0, 0], [(0, [1, -2, 0], 0), (1, [1, 0, -2], 1)], ("infeasible", None)),
+        ([1, 0], [(1, [1001, -1000], 1)], ("unbounded", None)),
+        ([1, -2, 0], [(None, [1, -2, 0], 1), (0, [1, 0, -2], 0)], ("optimal", 0)),
+        ([0, 0, 0], [(1, [100003, -99991, 0], 1), (5, [0, 7919, -7907], 5)], ("optimal", 0)),
+    ],
+)
+def test_a_search_over_unbounded_integers_ends(costs, rows, expected, monkeypatch):
+    monkeypatch.setattr(search, "suggestion", lambda *_: (None, True))
+    monkeypatch.setattr(search, "add_cuts", lambda *_: 0)
+    monkeypatch.setattr(search, "_LATTICE_NODES", 40)
+    assert answer(integer_program("max", costs, rows, low=None)) == expected
+
+
+def test_a_wrong_suggestion_changes_nothing(monkeypatch):
+    monkeypatch.setattr(search, "_PLAIN_NODES", 0)
+    program = integer_program("max", [5, 4, 3], [(None, [7, 5, 4], 18)])
+    for values in ([9, 9, 9], [0, 0, 0], [np.nan, 0, 0]):
+        monkeypatch.setattr(search, "suggestion", lambda *_, v=values: (np.array(v, float), True))
+        assert answer(program) == ("optimal", 14)
+
+
+def test_a_search_that_is_stopped_gives_a_certified_interval(monkeypatch):
+    program = market_split(Random(1), 2, 10)
+    optimum = solve_program(program).value
+    for module in search, solving:
+        monkeypatch.setattr(module, "MAX_ENTRIES", 250)
+    stopped = solve_program(program)
+    assert (stopped.status, stopped.value) == ("undecided", None) and "limit of 250" in stopped.statement
+    assert stopped.interval[0] <= optimum <= stopped.interval[1]
+    assert "at least" in lc.verify(stopped.certificate)
+    assert "time limit" in solve_program(program, 0).statement
+
+
+def test_published_integer_programs():
+    items = cp.Variable(11, nonneg=True, integer=True)
+    size, weight = (lc.constant([F(1, i + shift) for i in range(1, 12)]) @ items for shift in (1, 0))
+    harmonic = cp.Problem(cp.Maximize(weight + (1 - size) * 12 / 11), [size <= 0.9999])
+    assert lc.solve(harmonic).value == F(391, 231)
+
+    chosen = {triple: cp.Variable(boolean=True) for triple in combinations(range(7), 3)}
+    meet = [chosen[a] + chosen[b] <= 1 for a, b in combinations(chosen, 2) if not set(a) & set(b)]
+    assert lc.solve(cp.Problem(cp.Maximize(sum(chosen.values())), meet)).value == comb(6, 2)
+
+    def krawtchouk(k, x):
+        return sum((-1) ** j * comb(x, j) * comb(23 - x, k - j) for j in range(k + 1))
+
+    words = cp.Variable(14, nonneg=True, integer=True)
+    matrix = np.array([[krawtchouk(k, x) for x in range(10, 24)] for k in range(1, 24)])
+    sides = np.array([krawtchouk(k, 0) for k in range(1, 24)])
+    assert lc.solve(cp.Problem(cp.Maximize(1 + cp.sum(words)), [matrix @ words >= -sides])).value == 148
+
+
+def test_the_papers_program_as_printed_equals_the_layer_method():
+    rng, statuses = Random(0), set()
+    for _ in range(12):
+        M, mean, q = rng.randint(2, 9), F(rng.randint(1, 9), 10), F(rng.randint(0, 10), 10)
+        K, gini, qp = rng.randint(1, M), (1 - mean) * F(rng.randint(0, 5), 5), q * F(rng.randint(0, 2), 2)
+        rho = cp.Variable(M)
+        loss = cp.minimum(rho[:K], lc.constant(qp)) + cp.pos(rho[:K] - lc.constant(q))
+        moment = lc.constant(M * (M + 1) * mean / 2 + M * M * mean * gini / 2)
+        constraints = [cp.sum(rho) == lc.constant(M * mean), np.arange(1, M + 1) @ rho == moment]
+        constraints += [rho >= 0, rho <= 1, cp.diff(rho) >= 0]
+        ours = lc.solve(cp.Problem(cp.Maximize(cp.sum(loss)), constraints))
+        layers = LossProgram("worst-loss", M=M, K=K, mean=mean, gini=gini, q=q, qp=qp).solve(None)
+        assert (ours.status, ours.value) == (layers.status, layers.value)
+        statuses.add(ours.status)
+    assert statuses == {"optimal", "infeasible"}
+
+
+def test_non_convex_atoms_need_no_bounds():
+    x, y = cp.Variable(name="x"), cp.Variable(name="y")
+    assert lc.solve(cp.Problem(cp.Maximize(cp.abs(x) - cp.abs(x - lc.constant(10**30))))).value == 10**30
+    assert lc.solve(cp.Problem(cp.Maximize(cp.abs(x) - y), [y >= 2 * cp.abs(x) + 1])).value == -1
+    assert lc.solve(cp.Problem(cp.Maximize(cp.pos(x) - x))).status == "unbounded"
+    assert lc.solve(cp.Problem(cp.Minimize(x), [cp.abs(x) >= 2, cp.abs(x) <= 1])).status == "infeasible"
+    solution = lc.solve(cp.Problem(cp.Minimize(cp.abs(x - 0.1)), [cp.abs(x) == 3]))
+    assert (solution.value, solution.primal) == (F(29, 10), {"x": 3})
+
+
+def test_only_the_entries_that_are_named_are_whole():
+    x = cp.Variable((2, 2), integer=[(0, 1), (1, 1)], name="x")
+    b = cp.Variable(2, boolean=[(1,)], name="b")
+    point = lc.solve(cp.Problem(cp.Maximize(cp.sum(x) + cp.sum(b)), [x <= 1.5, b <= 2.5])).primal
+    assert list(point.values()) == [1.5, 1, 1.5, 1, 2.5, 1]
+
+
+def test_a_positive_variable_is_kept_off_zero_in_its_own_case():
+    x = cp.Variable(pos=True, name="x")
+    assert lc.solve(cp.Problem(cp.Maximize(cp.abs(x - 1)), [x <= 2])).primal == {"x": 2}
+    with pytest.raises(lc.InputError, match="declared pos"):
+        lc.solve(cp.Problem(cp.Maximize(cp.abs(x - 1)), [x <= 1.5]))
+
+
+@pytest.mark.parametrize("kind", ["integer", "boolean"])
+def test_a_model_on_symbols_is_not_relaxed(kind):
+    with pytest.raises(lc.InputError, match=f"{kind} variable n.*point by point"):
+        read_symbolic(cp.Problem(cp.Maximize(cp.Variable(name="n", **{kind: True}))))
