@@ -19,10 +19,7 @@ class Claim(Definition):
 
     def check(self, /, **parameters: object) -> Result:
         """The verdict at one point, with its certificate."""
-        point = self.point(parameters)
-        if reason := outside(self.domains, point):
-            raise InputError(f"{reason}; give a value inside it")
-        return self.certified(point)
+        return self.check_within(None, parameters)
 
     def applies(self, /, **parameters: object) -> bool:
         """Whether the point is in the domain and meets the hypotheses that come before the first LP."""

@@ -57,12 +57,15 @@ def confirm(certificate: Certificate, replayed: Result) -> None:
         if part["kind"] == "loss" and not solves(replayed, part):
             raise checker.Rejected(f"{where} does not solve the loss program that the certificate records")
     for side, name, value in (("left", "optimum", replayed.optimum), ("right", "bound", replayed.bound)):
-        if not _same(certificate, side, value):
+        if side == "left" and certificate["optima"] and certificate["optima"][0]["status"] == "interval":
+            if not solves(replayed, certificate["optima"][0]):
+                raise checker.Rejected(f"{where} does not solve the program that the certificate bounds")
+        elif value is None or not _same(certificate, side, value):
             raise checker.Rejected(f"{where} has another {name} than the certificate")
 
 
 def solves(replayed: Result, certificate: Certificate) -> bool:
-    """Whether the claim solved the program of this checked certificate, of kind `lp` or `loss`."""
+    """Whether the claim solved the program of this checked certificate, of kind `lp`, `tree` or `loss`."""
     program = _program(certificate)
     return any(s.certificate and _program(s.certificate) == program for s in replayed.solutions)
 
@@ -79,7 +82,10 @@ def _program(certificate: Certificate) -> object:
 
     rows = [(placed(row["coefficients"]), row["lower"], row["upper"]) for row in problem["rows"].values()]
     objective = problem["sense"], placed(problem["objective"]), problem["constant"]
-    return objective, list(problem["columns"].values()), rows
+    row_place = {name: index for index, name in enumerate(problem["rows"])}
+    integers = {place[name] for name in problem.get("integers", ())}
+    choices = [[row_place[name] for name in cases] for cases in problem.get("choices", {}).values()]
+    return objective, list(problem["columns"].values()), rows, integers, choices
 
 
 def _same(certificate: Certificate, side: str, value: Real | None) -> bool:

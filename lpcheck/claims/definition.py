@@ -62,8 +62,14 @@ class Definition:
         deadline = None if seconds is None else time.monotonic() + seconds
         return self.judge(point, Run(deadline=deadline))
 
-    def certified(self, point: Point) -> Result:
-        run = Run()
+    def check_within(self, seconds: float | None, parameters: Mapping[str, object]) -> Result:
+        point = self.point(parameters)
+        if reason := outside(self.domains, point):
+            raise InputError(f"{reason}; give a value inside it")
+        return self.certified(point, seconds)
+
+    def certified(self, point: Point, seconds: float | None = None) -> Result:
+        run = Run(deadline=None if seconds is None else time.monotonic() + seconds)
         result = self.judge(point, run)
         if result.verdict == "infeasible":
             return replace(result, certificate=result.solutions[-1].certificate)

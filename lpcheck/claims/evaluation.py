@@ -11,17 +11,20 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from lpcheck.checker.comparison import VERDICTS
 from lpcheck.exact.api import solve
+from lpcheck.exact.branching.watching import pausing
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.interruption import Interrupted, until
 from lpcheck.exact.rounding import Inexact, exact_constants
 from lpcheck.exact.solution import Solution
 
 from .domains import Point, words
+from .pending import Pending, settle, side_of
 from .printing import Tree
 from .quantity import Condition, Quantity, Undecidable, compare, condition_of, nodes, tree_of
 from .result import Real, Result, Verdict, nearby
@@ -60,6 +63,9 @@ class Run:
     on_unknown: Callable[[object, bool], None] | None = None
     """Told what would have computed each unknown of a trace, and whether that is an LP."""
     stopped: Stop | None = None
+
+    def seconds_left(self) -> float | None:
+        return max(self.deadline - time.monotonic(), 0) if self.deadline else None
 
     def stop(self, verdict: Verdict | None, reason: str = "") -> Stop:
         """Remembered, so that it holds even if the claim's bare `except:` swallows it."""
@@ -105,10 +111,14 @@ def optimum(problem: Any) -> Quantity:
     if run and run.mode == "trace":
         return run.unknown("optimum", problem, is_lp=True)
     built = problem() if callable(problem) else problem
-    seconds = max(run.deadline - time.monotonic(), 0) if run and run.deadline else None
-    solution = solve(built, seconds=seconds)
+    with pausing(run is not None):
+        solution = solve(built, seconds=run.seconds_left() if run else None)
     if run:
         run.solutions.append(solution)
+    if run and solution.resume:
+        record = partial(run.solutions.__setitem__, len(run.solutions) - 1)
+        run.optima.append(Quantity(("optimum", Pending(solution, run.seconds_left, record))))
+        return run.optima[-1]
     if solution.status == "infeasible" or solution.status == "undecided":
         if run is None:
             raise InputError(f"there is no optimum: {solution.statement}")
@@ -216,10 +226,10 @@ def blame(error: BaseException, filename: str) -> str:
 def _verdict(returned: object, run: Run) -> dict[str, Any]:
     if run.stopped:
         return {}
-    claimed = comparisons(returned)
-    judged = [(_judge_one(*comparison), comparison) for comparison in map(optimum_first, claimed)]
+    claimed = [settle(optimum_first(comparison)) for comparison in comparisons(returned)]
+    judged = [(_judge_one(*comparison), comparison) for comparison in claimed]
     if len(judged) > 1:
-        judged.sort(key=lambda pair: (_WORST_FIRST.index(pair[0]["verdict"]), nearby(pair[0]["gap"])))
+        judged.sort(key=lambda pair: (_WORST_FIRST.index(pair[0]["verdict"]), nearby(pair[0].get("gap", 0))))
     fields, run.comparison = judged[0]
     return fields
 
@@ -235,6 +245,9 @@ def _judge_one(relation: str, left: Tree, right: Tree) -> dict[str, Any]:
     value: Real
     gap: Real
     bound = Quantity(right).value
+    if not isinstance(left, Fraction) and left[0] == "optimum" and left[1].interval:
+        verdict = VERDICTS[relation][side_of(left[1], right) + 1]
+        return {"verdict": verdict, "relation": relation, "bound": bound, "reason": left[1].statement}
     if not isinstance(left, Fraction) and left[0] == "optimum" and left[1].status == "unbounded":
         order = 1 if left[1].certificate["problem"]["sense"] == "max" else -1
         value = order * math.inf

@@ -31,7 +31,7 @@ class Result:
     gap: Real | None = None
     """How far the optimum is inside its bound; negative where it is beyond."""
     reason: str = ""
-    """The hypothesis that failed, or why the point is infeasible or undecided."""
+    """The hypothesis that failed, why the point is infeasible or undecided, or bounds on the optimum."""
     solutions: tuple[Solution, ...] = ()
     notes: dict[str, str] = field(default_factory=dict)
     certificate: Certificate | None = None
@@ -67,6 +67,8 @@ class Result:
         if self.optimum is not None and self.bound is not None and self.gap is not None:
             fields.append(("optimum" if self.solutions else "value", readable(self.optimum)))
             fields += [("bound", f"{self.relation} {readable(self.bound)}"), ("gap", readable(self.gap))]
+        elif self.bound is not None:
+            fields.append(("bound", f"{self.relation} {readable(self.bound)}"))
         if self.profile:
             fields.append(("profile", plateaus(self.profile)))
         accounts = self._accounts()

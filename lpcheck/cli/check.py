@@ -13,6 +13,7 @@ from .common import (
     printing_aside,
     refuse_to_overwrite,
     save_certificate,
+    seconds_option,
 )
 
 
@@ -20,8 +21,11 @@ from .common import (
 @click.argument("reference", metavar="CLAIM")
 @click.argument("values", nargs=-1, metavar="NAME=VALUE...")
 @certificate_option
+@seconds_option(None, "Give up after S seconds.")
 @json_option
-def command(reference: str, values: tuple[str, ...], certificate: Path | None, as_json: bool) -> int:
+def command(
+    reference: str, values: tuple[str, ...], certificate: Path | None, seconds: float | None, as_json: bool
+) -> int:
     """Check a claim at one point.
 
     CLAIM is an id or my_file.py:name. Numbers are exact: 0.1 is 1/10.
@@ -31,10 +35,11 @@ def command(reference: str, values: tuple[str, ...], certificate: Path | None, a
     """
     from lpcheck.claims.references import split_reference
     from lpcheck.papers.catalogue import load
+    from lpcheck.report.progress import with_tree_status
 
     refuse_to_overwrite("--certificate", certificate, split_reference(reference)[0])
-    with printing_aside():
-        result = load(reference).check(**assignments(values))
+    with printing_aside(), with_tree_status():
+        result = load(reference).check_within(seconds, assignments(values))
     save_certificate(certificate, result.certificate, result.verdict)
     if as_json:
         print_json(result.to_json())

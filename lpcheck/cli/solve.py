@@ -26,6 +26,9 @@ from .common import (
 @certificate_option
 @click.option("--vipr", type=click.Path(path_type=Path), metavar="FILE", help="Write a VIPR proof to FILE.")
 @click.option("--explain", is_flag=True, help="Print the proof, as multiples of named constraints.")
+@click.option(
+    "--relax", is_flag=True, help="Solve the linear relaxation: integer variables may be fractions."
+)
 @seconds_option(None, "Give up on a problem after S seconds.")
 @json_option
 def command(
@@ -34,10 +37,11 @@ def command(
     certificate: Path | None,
     vipr: Path | None,
     explain: bool,
+    relax: bool,
     seconds: float | None,
     as_json: bool,
 ) -> int:
-    """Solve a loss program, or MPS and LP files, exactly.
+    """Solve a loss program, or MPS and LP files with or without integer variables, exactly.
 
     PROGRAM is worst-loss, worst-loss-relaxed or best-loss. It takes M, K, mean (or rho_bar), gini (or G), q
     and qp (or q'); the last two are 0 unless given.
@@ -53,13 +57,21 @@ def command(
             raise InputError("--method is for the loss programs; leave it out for a file")
         paths = [Path(word) for word in words]
         return solve_files(
-            paths, as_json=as_json, certificate=certificate, vipr=vipr, explain=explain, seconds=seconds
+            paths,
+            as_json=as_json,
+            certificate=certificate,
+            vipr=vipr,
+            explain=explain,
+            relax=relax,
+            seconds=seconds,
         )
     from lpcheck.report import loss
     from lpcheck.ula.programs import LossProgram
 
     if vipr or explain:
         raise InputError("--vipr and --explain are for LP files; a loss program's proof is its --certificate")
+    if relax:
+        raise InputError("--relax is for files with integer variables; did you mean worst-loss-relaxed?")
     if words[0] not in PROGRAMS:
         raise unknown("program", words[0], PROGRAMS)
     solution = LossProgram(words[0], **_parameters(words[1:]), method=method or "layers").solve(seconds)

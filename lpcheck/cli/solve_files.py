@@ -1,5 +1,6 @@
 """`lpcheck solve` on MPS and LP files."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -19,11 +20,13 @@ def solve_files(
     certificate: Path | None,
     vipr: Path | None,
     explain: bool,
+    relax: bool,
     seconds: float | None,
 ) -> int:
     """Solve each file within `seconds`, and return the exit code. A bad file does not stop the others."""
     from lpcheck.exact.readers import read_program
     from lpcheck.exact.solver import solve_program
+    from lpcheck.report.progress import with_tree_status
 
     _check_outputs(paths, certificate, vipr)
     codes = set()
@@ -38,7 +41,9 @@ def solve_files(
             continue
         for warning in program.warnings:
             warn(f"warning: {path}, {warning}")
-        solution = solve_program(program, seconds)
+        is_relaxed = relax and program.needs_branching
+        with with_tree_status() if program.needs_branching else nullcontext():
+            solution = solve_program(program.relaxation() if is_relaxed else program, seconds)
         codes.add(UNDECIDED if solution.status == "undecided" else DONE)
         try:
             save_certificate(certificate, solution.certificate, solution.status)
@@ -46,7 +51,7 @@ def solve_files(
         except InputError as error:  # the answer may have taken long, so it is shown all the same
             warn(str(error))
             codes.add(BAD_INPUT)
-        _show(path, solution, as_json, explain, alone=len(paths) == 1)
+        _show(path, solution, as_json, explain, len(paths) == 1, is_relaxed)
     return BAD_INPUT if BAD_INPUT in codes else max(codes, default=DONE)
 
 
@@ -70,13 +75,17 @@ def _save_vipr(path: Path | None, solution: Solution) -> None:
         write_text(path, to_vipr(solution.certificate))
 
 
-def _show(path: Path, solution: Solution, as_json: bool, explain: bool, alone: bool) -> None:
+def _show(
+    path: Path, solution: Solution, as_json: bool, explain: bool, alone: bool, is_relaxed: bool
+) -> None:
     from lpcheck.report import lp
 
     proof = lp.explain(solution) if explain and solution.certificate else None
+    name = printable(str(path)) + " (its linear relaxation)" * is_relaxed
     if as_json:
-        print_json({"file": str(path), **lp.as_json(solution), **({"explanation": proof} if explain else {})})
+        more = ({"explanation": proof} if explain else {}) | ({"relaxed": True} if is_relaxed else {})
+        print_json({"file": str(path), **lp.as_json(solution), **more})
     elif proof:
-        click.echo(f"{printable(str(path))}: {lp.headline(solution)}\n\n{proof}" + "\n" * (not alone))
+        click.echo(f"{name}: {lp.headline(solution)}\n\n{proof}" + "\n" * (not alone))
     else:
-        click.echo(f"{printable(str(path))}: {lp.summary(solution) if alone else lp.headline(solution)}")
+        click.echo(f"{name}: {lp.summary(solution) if alone else lp.headline(solution)}")

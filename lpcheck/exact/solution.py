@@ -1,7 +1,7 @@
 """The answer to an optimisation problem."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -53,3 +53,10 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<{self.status}: {self.statement}>"
+
+
+def restated(solution: Solution, restate: Callable[[Solution], Solution]) -> Solution:
+    """The solution in other names, and so too whatever comes of resuming it."""
+    if (resume := solution.resume) is None:
+        return restate(solution)
+    return replace(restate(solution), resume=lambda *limits: restated(resume(*limits), restate))

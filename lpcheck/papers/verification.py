@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from lpcheck import checker
 from lpcheck.checker.budget import BASE_SECONDS, Budget, limited
 from lpcheck.checker.fields import rational
+from lpcheck.exact.branching.watching import recalling
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.text import printable
 
@@ -70,9 +71,11 @@ def examine(
             _match_problem(content, Path(problem))
             sentence += f". It is the problem in {problem}"
         if content["kind"] == "comparison":
-            tie = _tie_verdict(content, claim, replay_seconds)
+            with recalling(content["optima"]):
+                tie = _tie_verdict(content, claim, replay_seconds)
         elif claim is not None:
-            tie = _tie_infeasibility(content, claim, replay_seconds)
+            with recalling([content]):
+                tie = _tie_infeasibility(content, claim, replay_seconds)
         else:
             return Verified(printable(f"{sentence}."))
     except checker.Rejected as error:  # it may quote a name of any length
@@ -93,7 +96,7 @@ def _match_problem(certificate: dict[str, Any], path: Path) -> None:
     from lpcheck.exact.certificates import records_program
     from lpcheck.exact.readers import read_program
 
-    if certificate["kind"] != "lp":
+    if certificate["kind"] not in ("lp", "tree"):
         raise checker.Rejected(f"it is of the kind {certificate['kind']}, so it is not about {path}")
     records_program(certificate, read_program(path))
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
+from lpcheck.exact.branching.watching import Watch, watching
+
 Item = TypeVar("Item")
 
 LINE_SECONDS = 10
@@ -56,6 +58,32 @@ def with_status(items: Iterable[Item], total: int, noun: str) -> Iterator[Iterab
     (reporter := threading.Thread(target=report, daemon=True)).start()
     try:
         yield counted()
+    finally:
+        ended.set()
+        reporter.join()
+
+
+@contextmanager
+def with_tree_status() -> Iterator[None]:
+    """While a tree is searched: a line that is rewritten on a terminal, and elsewhere a line at intervals."""
+    watch, ended, start = Watch(), threading.Event(), time.monotonic()
+    on_terminal = sys.stderr.isatty()
+
+    def report() -> None:
+        shown = 0
+        while not ended.wait(1 if on_terminal else LINE_SECONDS):
+            if describe := watch.describe:
+                line = f"lpcheck: after {time.monotonic() - start:.0f} s, {describe()}"
+                sys.stderr.write(f"\r{line.ljust(shown)}" if on_terminal else f"{line}\n")
+                sys.stderr.flush()
+                shown = len(line)
+        if on_terminal and shown:
+            print(f"\r{' ' * shown}\r", end="", file=sys.stderr, flush=True)
+
+    (reporter := threading.Thread(target=report, daemon=True)).start()
+    try:
+        with watching(watch):
+            yield
     finally:
         ended.set()
         reporter.join()

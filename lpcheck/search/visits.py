@@ -2,6 +2,7 @@
 
 import math
 import time
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lpcheck.claims.definition import Definition
@@ -108,20 +109,26 @@ class Visits:
             self._far.add(tuple(point.values()))
         if result.verdict == "undecided":
             self.undecided = self.undecided or result.reason
-        if result.gap is None or result.optimum is None or result.bound is None:
+        if result.bound is None:
             return Visit(point, result.verdict, math.inf, math.inf)
-        gap = nearby(result.gap)
         if result.verdict == "violated":
             self.simplest_violation = min(self.simplest_violation or point, point, key=complexity)
         # A bound that is sharp in the limit would make the farthest, costliest point the closest call.
         may_be_closest = not is_far or result.verdict == "violated"
         if self.closest is None or (may_be_closest and _closeness(result) < _closeness(self.closest)):
             self.closest = result
-        size: Any = sum(map(abs, (nearby(result.optimum), nearby(result.bound))))
+        gap = _gap(result)
+        size: Any = sum(map(abs, (nearby(result.optimum or Fraction(0)), nearby(result.bound))))
         relative = float(gap / size) if 0 < size < math.inf else 0.0
         return Visit(point, result.verdict, float(min(max(gap, -1e300), 1e300)), relative)
 
 
 def _closeness(result: Result) -> tuple[object, ...]:
-    assert result.gap is not None
-    return result.verdict != "violated", nearby(result.gap), complexity(result.parameters)
+    return result.verdict != "violated", _gap(result), complexity(result.parameters)
+
+
+def _gap(result: Result) -> Fraction | float:
+    """Where a tree showed only the optimum's side, the point is the least remarkable of its kind."""
+    if result.gap is None:
+        return 0 if result.verdict == "violated" else math.inf
+    return nearby(result.gap)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.model import Column, LinearProgram, Row, Sense
-from lpcheck.exact.solution import Solution
+from lpcheck.exact.solution import Solution, restated
 
 from ..quantity import Undecidable
 from .parts import Names, Parts
@@ -56,13 +56,15 @@ def solve(parts: Parts, seconds: float | None) -> Solution:
         model = model_of(parts)
     except Undecidable as error:
         return Solution(status="undecided", statement=str(error))
-    solution = solve_program(flattened(model), seconds)
     own = {column.name for column in model.columns}
-    return replace(
-        solution,
-        primal={name: value for name, value in solution.primal.items() if name in own},
-        ray={name: value for name, value in solution.ray.items() if name in own},
-        dual={name: value for name, value in solution.dual.items() if name in model.rows},
+    return restated(
+        solve_program(flattened(model), seconds),
+        lambda solution: replace(
+            solution,
+            primal={name: value for name, value in solution.primal.items() if name in own},
+            ray={name: value for name, value in solution.ray.items() if name in own},
+            dual={name: value for name, value in solution.dual.items() if name in model.rows},
+        ),
     )
 
 

@@ -21,90 +21,123 @@ from .region import Proof
 from .search import MAX_ENTRIES, Search
 from .steps import Step, Writer, after
 from .stopping import frontier
-from .watching import Watch, may_pause, watch
+from .watching import Watch, may_pause, recalled, watch
 
-PAUSE_NODES = 3000
+PAUSE_NODES = 5000
+"""Within these a claim gets its optimum, even where its verdict needs less."""
+_FAR_ENOUGH = "the search went only as far as the comparison needs"
 _STOPPING_SHARE, _STOPPING_SECONDS = 0.05, (0.2, 5.0)
 """Of the time limit, and within these, an unfinished tree may take to give its bound."""
 
 
 def solve_by_branching(program: LinearProgram, seconds: float | None = None) -> Solution:
     """The exact answer or, if time or memory runs out, `undecided` with what is certain of the optimum."""
-    deadline = Deadline(seconds and seconds / (2 if may_pause.get() else 1))
+    deadline, halfway = Deadline(seconds), Deadline(seconds and seconds / 2)
     if any(program.rows[i].upper is None for rows in program.choices.values() for i in rows):
         raise InputError("a constraint in a choice has no upper bound to be at; give it one")
+    problem = problem_record(program)
+    trees = (tree for tree in recalled.get() if tree["kind"] == "tree" and tree["problem"] == problem)
+    known = next((_checked(program, tree, _FAR_ENOUGH) for tree in trees), None)
+    if known and not known.interval:
+        return known
     try:
-        job = _Job(program)
+        job = _Job(program, problem, known)
     except TooLarge:
         statement = "the rows in whole numbers are past the checker's limits; use simpler denominators"
         return Solution(status="undecided", statement=statement, warnings=tuple(program.warnings))
-    if not may_pause.get():
-        return job.advance(deadline, seconds)
-    if job.run(deadline, PAUSE_NODES, None):
-        return job.answer("", seconds)
-    return Solution(status="undecided", statement="the search is not finished", resume=job.resume)
+    if known and known.primal and may_pause.get():
+        return replace(known, resume=job.resume)
+    if may_pause.get():
+        job.run(halfway, PAUSE_NODES)
+        job.run(deadline, until_feasible=True)
+        if job.is_open_and_feasible():
+            return Solution(status="undecided", statement="the search is not finished", resume=job.resume)
+    return job.advance(deadline, seconds)
+
+
+def _checked(program: LinearProgram, certificate: Certificate, why_unfinished: str) -> Solution:
+    warnings = tuple(program.warnings)
+    try:
+        statement = checker.check(certificate)
+    except checker.Rejected as error:
+        statement = f"the answer that was found did not pass the checker: {error}"
+        return Solution(status="undecided", statement=statement, warnings=warnings)
+
+    def by_name(texts: dict[str, str] | None) -> dict[str, Fraction]:
+        return (
+            {c.name: _fraction(texts.get(c.name, "0")) for c in program.columns} if texts is not None else {}
+        )
+
+    is_open = certificate["status"] == "interval"
+    value, lower, upper = (
+        (text := certificate.get(key)) and _fraction(text) for key in ("value", "lower", "upper")
+    )
+    return Solution(
+        status="undecided" if is_open else certificate["status"],
+        statement=f"{why_unfinished}; {statement}" if is_open else statement,
+        value=value,
+        interval=(lower, upper) if is_open else None,
+        certificate=certificate,
+        primal=by_name(certificate.get("primal")),
+        ray=by_name(certificate.get("ray")),
+        warnings=warnings,
+    )
 
 
 class _Job:
-    def __init__(self, program: LinearProgram) -> None:
-        self._program, self._problem = program, problem_record(program)
+    def __init__(self, program: LinearProgram, problem: dict[str, Any], known: Solution | None) -> None:
+        self._program, self._problem, self._known = program, problem, known
         self._search = Search(program)
         self._sign = 1 if program.sense == "min" else -1
         self._unit = mpq(self._sign, self._search.region.form.cost_scale)
 
+    def is_open_and_feasible(self) -> bool:
+        search = self._search
+        return search.point is not None and bool(search.tree) and not search.is_unbounded
+
     def resume(self, seconds: float | None, against: tuple[Fraction, Fraction] | None) -> Solution:
+        if self._known and self._known.interval and against:
+            lower, upper = self._known.interval
+            if (lower is not None and lower > against[1]) or (upper is not None and upper < against[0]):
+                return replace(self._known, resume=self.resume)
         return replace(self.advance(Deadline(seconds), seconds, against), resume=self.resume)
 
     def advance(
         self, deadline: Deadline, seconds: float | None, against: tuple[Fraction, Fraction] | None = None
     ) -> Solution:
-        self.run(deadline, inf, against)
+        if not self.run(deadline, against=against):
+            return self.answer(f"the time limit of {seconds:.3g} s passed", seconds)
         if self._search.entries > MAX_ENTRIES:
             return self.answer(f"the tree reached its limit of {MAX_ENTRIES:,} multipliers", seconds)
-        try:
-            deadline.check()
-        except OutOfTime:
-            return self.answer(f"the time limit of {seconds:g} s passed", seconds)
-        return self.answer("the search went only as far as the comparison needs", 0)
+        return self.answer(_FAR_ENOUGH, 0)
 
-    def run(self, deadline: Deadline, nodes: float, against: tuple[Fraction, Fraction] | None) -> bool:
-        """Whether the search has ended."""
-        search, watcher = self._search, watch.get() or Watch()
-        ends = sorted((mpq(end) - mpq(self._program.constant)) / self._unit for end in against or ())
+    def run(
+        self,
+        deadline: Deadline,
+        nodes: float = inf,
+        against: tuple[Fraction, Fraction] | None = None,
+        until_feasible: bool = False,
+    ) -> bool:
+        """Whether it ended in time."""
+        watcher = watch.get() or Watch()
+        ends = [(mpq(end) - mpq(self._program.constant)) / self._unit for end in against or ()]
+        low, high = sorted(ends) or (-inf, inf)
         watcher.describe = self._describe
         try:
-            search.run(deadline, nodes, (ends[0], ends[1]) if ends else (-inf, inf))
+            self._search.run(deadline, nodes, (inf if until_feasible else low, high))
         except OutOfTime:
             return False
         finally:
             watcher.describe = None
-        return search.is_unbounded or not search.tree
+        return True
 
     def answer(self, why_unfinished: str, seconds: float | None) -> Solution:
-        search, warnings = self._search, tuple(self._program.warnings)
-        fields = self._unbounded() if search.is_unbounded else self._bounded(seconds)
-        unfinished = f"{why_unfinished} before an exact answer was found"
+        fields = self._unbounded() if self._search.is_unbounded else self._bounded(seconds)
         if fields is None:
-            return Solution(status="undecided", statement=unfinished, warnings=warnings)
-        certificate: Certificate = {"format": checker.FORMAT, "kind": "tree"} | fields
-        certificate["problem"] = self._problem
-        try:
-            statement = checker.check(certificate)
-        except checker.Rejected as error:
-            statement = f"the answer that was found did not pass the checker: {error}"
-            return Solution(status="undecided", statement=statement, warnings=warnings)
-        is_open = fields["status"] == "interval"
-        value, lower, upper = (_fraction(fields.get(key)) for key in ("value", "lower", "upper"))
-        return Solution(
-            status="undecided" if is_open else fields["status"],
-            statement=f"{why_unfinished}; {statement}" if is_open else statement,
-            value=value,
-            interval=(lower, upper) if is_open else None,
-            certificate=certificate,
-            primal=self._by_name(search.point),
-            ray=self._by_name(search.ray if search.is_unbounded else None),
-            warnings=warnings,
-        )
+            statement = f"{why_unfinished} before an exact answer was found"
+            return Solution(status="undecided", statement=statement, warnings=tuple(self._program.warnings))
+        certificate = {"format": checker.FORMAT, "kind": "tree", **fields, "problem": self._problem}
+        return _checked(self._program, certificate, why_unfinished)
 
     def _unbounded(self) -> dict[str, Any]:
         search = self._search
@@ -143,10 +176,6 @@ class _Job:
     def _texts(self, values: Any) -> dict[str, str]:
         return {c.name: str(mpq(v)) for c, v in zip(self._program.columns, values, strict=True) if v}
 
-    def _by_name(self, values: Any) -> dict[str, Fraction]:
-        pairs = zip(self._program.columns, values or (), strict=False)
-        return {column.name: Fraction(int(v.numerator), int(v.denominator)) for column, v in pairs}
-
     def _describe(self) -> str:
         search = self._search
         parts = [f"{search.nodes:,} nodes", f"{len(search.tree):,} open"]
@@ -154,11 +183,9 @@ class _Job:
         bound = mpq(lowest) * 2**search.copy.cost_shift if abs(lowest) < inf else inf
         for words, cost in (("best point", search.best), ("bound about", bound)):
             if cost < inf and not search.ray:
-                parts.append(
-                    f"{words} {approximate(Fraction(*map(int, self._objective(cost).as_integer_ratio())))}"
-                )
+                parts.append(f"{words} {approximate(_fraction(self._objective(cost)))}")
         return ", ".join(parts)
 
 
-def _fraction(text: str | None) -> Fraction | None:
-    return None if text is None else Fraction(*map(int, mpq(text).as_integer_ratio()))
+def _fraction(number: Any) -> Fraction:
+    return Fraction(*map(int, mpq(number).as_integer_ratio()))

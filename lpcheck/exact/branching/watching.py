@@ -1,9 +1,14 @@
 """What a caller may set around a search, however deep below it the search starts."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeVar
+
+from ..solution import Certificate
+
+Value = TypeVar("Value")
 
 
 @dataclass
@@ -14,22 +19,27 @@ class Watch:
 
 watch: ContextVar[Watch | None] = ContextVar("lpcheck_watch", default=None)
 may_pause: ContextVar[bool] = ContextVar("lpcheck_may_pause", default=False)
+recalled: ContextVar[Sequence[Certificate]] = ContextVar("lpcheck_recalled", default=())
+
+
+def watching(watcher: Watch) -> AbstractContextManager[None]:
+    return _setting(watch, watcher)
+
+
+def pausing(is_allowed: bool) -> AbstractContextManager[None]:
+    """A long search that has a feasible point may then return early, `undecided` and with a `resume`."""
+    return _setting(may_pause, is_allowed)
+
+
+def recalling(certificates: Sequence[Certificate]) -> AbstractContextManager[None]:
+    """A program that one of these is about is answered by checking it, without a search."""
+    return _setting(recalled, certificates)
 
 
 @contextmanager
-def watching() -> Iterator[Watch]:
-    token = watch.set(current := Watch())
-    try:
-        yield current
-    finally:
-        watch.reset(token)
-
-
-@contextmanager
-def pausing(is_allowed: bool = True) -> Iterator[None]:
-    """A long search then returns early, `undecided` and with a `resume`."""
-    token = may_pause.set(is_allowed)
+def _setting(variable: ContextVar[Value], value: Value) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        may_pause.reset(token)
+        variable.reset(token)

@@ -1,9 +1,9 @@
 """Solves a cvxpy problem and states the answer in its own variables and constraints."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import cvxpy as cp
 
@@ -11,7 +11,7 @@ from ..branching.watching import pausing
 from ..errors import InputError
 from ..model import Column, LinearProgram, Row
 from ..rounding import Inexact, paused
-from ..solution import Solution
+from ..solution import Solution, restated
 from ..solver import solve_program
 from .problem import Reading, read
 
@@ -26,29 +26,20 @@ def solve_problem(problem: cp.Problem, seconds: float | None) -> Solution:
 
 
 def _solve_reading(reading: Reading, seconds: float | None) -> Solution:
-    return _in_own_terms(reading, lambda: solve_program(reading.program, seconds), seconds)
+    if not reading.strict:
+        return restated(solve_program(reading.program, seconds), partial(_in_own_terms, reading))
+    start, columns = time.monotonic(), reading.program.columns
+    with pausing(False):  # the point of an unfinished search may be one that is not allowed
+        solution = solve_program(reading.program, seconds)
+        if solution.primal and not all(solution.primal[columns[j].name] for j in reading.strict):
+            left = None if seconds is None else max(seconds - (time.monotonic() - start), 1e-9)
+            solution = _with_strict_point(reading, solution, left)
+    return _in_own_terms(reading, solution)
 
 
-def _in_own_terms(reading: Reading, solve: Callable[[], Solution], seconds: float | None) -> Solution:
-    start = time.monotonic()
-    solution = solve()
-    columns, go_on = reading.program.columns, solution.resume
-
-    def resume(seconds: float | None, against: tuple[Fraction, Fraction] | None) -> Solution:
-        assert go_on
-        with paused():
-            return _in_own_terms(
-                reading, lambda: go_on(seconds, None if reading.strict else against), seconds
-            )
-
-    if reading.strict and solution.interval:  # its point may be one that is not allowed
-        solution = Solution(status="undecided", statement=solution.statement.partition(";")[0])
-    if solution.primal and not all(solution.primal[columns[j].name] for j in reading.strict):
-        left = None if seconds is None else max(seconds - (time.monotonic() - start), 1e-9)
-        solution = _with_strict_point(reading, solution, left)
+def _in_own_terms(reading: Reading, solution: Solution) -> Solution:
     return replace(
         solution,
-        resume=go_on and resume,
         primal=_by_entry(reading, solution.primal),
         ray=_by_entry(reading, solution.ray),
         dual={name: value for name, value in solution.dual.items() if name not in reading.auxiliary_rows},
@@ -64,6 +55,8 @@ def _by_entry(reading: Reading, values: dict[str, Fraction]) -> dict[str, Fracti
 
 def _with_strict_point(reading: Reading, solution: Solution, seconds: float | None) -> Solution:
     """`pos` and `neg` were read as >= 0 and <= 0. The answer stands if a point off zero gives it too."""
+    if solution.status == "undecided":
+        return _without_interval(solution)
     program, one = reading.program, Fraction(1)
     margin = len(program.columns)
     rows = [replace(row, name=f"row {i}") for i, row in enumerate(program.rows)]
@@ -79,13 +72,16 @@ def _with_strict_point(reading: Reading, solution: Solution, seconds: float | No
         name: [i for i in cases if not sum(value * ray[j] for j, value in rows[i].coefficients.items())]
         for name, cases in program.choices.items()
     }
-    with pausing(False):
-        widest = solve_program(LinearProgram("max", columns, rows, {margin: one}, choices=choices), seconds)
+    widest = solve_program(LinearProgram("max", columns, rows, {margin: one}, choices=choices), seconds)
     if widest.value is None:
-        return Solution(status="undecided", statement=widest.statement.partition(";")[0])
+        return _without_interval(widest)
     if widest.value <= 0:
         raise InputError(
             "the answer needs a variable that is declared pos or neg to be zero; declare it nonneg or nonpos"
         )
     point = {column.name: widest.primal[f"column {j}"] for j, column in enumerate(program.columns)}
     return replace(solution, primal=point)
+
+
+def _without_interval(solution: Solution) -> Solution:
+    return Solution(status="undecided", statement=solution.statement.partition(";")[0])
