@@ -1,0 +1,249 @@
+"""Instances of laws for the atoms at hand, the likeliest first."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import combinations, islice
+from math import ceil, floor
+from typing import NamedTuple
+
+import gmpy2
+
+from lpcheck.checker import reals
+from lpcheck.checker.proof.polynomials import UNIT, Form, add, invert, multiply, unknown
+from lpcheck.checker.proof.syntax import write
+from lpcheck.checker.proof.terms import ANY, ONE, ZERO, Tree, joined, node, subtrees
+
+from .models import Model, fraction, precisely
+from .relations import Relation
+from .theorems import Instance, computed, instance
+
+_MOST_RATIOS = 40
+_HIGHEST_ROOT = 12
+_DIGITS = (2, 5, 10, 20)
+
+_Ratio = tuple[tuple[int, int], ...]
+"""A product of powers and exponentials: each one's number, and how often it is a factor."""
+
+
+class _Parts(NamedTuple):
+    """exp(above - below), times each base to its exponent."""
+
+    above: Tree
+    below: Tree
+    powers: list[tuple[Tree, Tree]]
+
+
+class Instances:
+    def __init__(self, model: Model) -> None:
+        self.model, self.facts, self.atoms = model, model.facts, model.facts.atoms
+        self.terms = {number: self.atoms.terms[number] for number in sorted(model.met, reverse=True)}
+        self.powers = [number for number in self.terms if unknown(number) in self.atoms.positive]
+        self.logs = [term[1] for term in self.terms.values() if term[0] == "log"]
+
+    def definitions(self) -> Iterator[Instance]:
+        """What makes a root or a floor what it is."""
+        for term in self.terms.values():
+            if term[0] in ("sqrt", "floor"):
+                yield instance("root" if term[0] == "sqrt" else "floor", a=term[1])
+            elif term[0] == "^" and isinstance(term[2], Fraction) and term[2].denominator <= _HIGHEST_ROOT:
+                yield instance("power-power", a=term[1], b=term[2], c=Fraction(term[2].denominator))
+
+    def plain(self) -> Iterator[Instance]:
+        """Those that bring in few new atoms, or none."""
+        yield from self._inverses()
+        yield from self._multiples()
+        for a in self.logs:
+            yield instance("log-tangent", a=a)
+            yield from (instance(name, a=ONE, b=a) for name in ("log-order", "log-strict"))
+        for pair in combinations(self.logs, 2):
+            for a, b in (pair, pair[::-1]):
+                yield from (instance(name, a=a, b=b) for name in ("log-order", "log-strict"))
+        yield from self._enclosures()
+        for parts in map(self._parts, self._ratios()):
+            if not parts.powers:
+                for a, b in (parts[:2], parts[1::-1]):
+                    yield from (instance(name, a=a, b=b) for name in ("exp-order", "exp-strict"))
+            elif len(parts.powers) == 1:
+                yield from self._of_power(parts)
+
+    def further(self) -> Iterator[Instance]:
+        """Those that bring in new atoms, or numbers from the point."""
+        yield from self._factored()
+        ratios = [self._parts(ratio) for ratio in self._ratios()]
+        for a, c in (power for parts in ratios for power in parts.powers):
+            for base, exponent in self._turns(a, c):
+                yield instance("power-exp", a=base, c=exponent, d=("*", exponent, node("-", ONE, base)))
+        if self.powers:
+            yield from (instance("exp-log", a=a) for a in self.logs if not _is_number(a))
+        yield from self._near(ratios)
+        yield from (instance("power", a=a, b=c) for parts in ratios for a, c in parts.powers)
+
+    def _inverses(self) -> Iterator[Instance]:
+        for term in self.terms.values():
+            inner = term[-1] if term[0] in ("exp", "log") else ZERO
+            if term[0] == "log" and inner == ONE:
+                yield instance("log-exp", a=ZERO)
+            elif isinstance(inner, tuple) and (term[0], inner[0]) in (("exp", "log"), ("log", "exp")):
+                yield instance(f"{term[0]}-{inner[0]}", a=inner[1])
+            elif term[0] == "log" and isinstance(inner, tuple) and inner[0] == "^":
+                yield instance("log-power", a=inner[1], c=inner[2])
+
+    def _multiples(self) -> Iterator[Instance]:
+        """exp(x/2) and exp(x) are different atoms."""
+        for first, second in combinations((self.terms[number] for number in self.powers), 2):
+            share = _quotient(self.facts.form(first[-1]), self.facts.form(second[-1]))
+            if (
+                first[:-1] == second[:-1]
+                and share
+                and max(map(abs, share.as_integer_ratio())) <= _HIGHEST_ROOT
+            ):
+                for term, count in ((first, share.numerator), (second, share.denominator)):
+                    unit = node("/", term[-1], Fraction(count))
+                    for done in range(1, count):
+                        ends = {"a": node("*", Fraction(done), unit), "b": unit}
+                        yield (
+                            instance("exp-sum", **ends)
+                            if term[0] == "exp"
+                            else instance("power-sum", c=term[1], **ends)
+                        )
+
+    def _enclosures(self) -> Iterator[Instance]:
+        for digits in _DIGITS:
+            for term in (term for term in self.terms.values() if term[0] != "sqrt" and _is_number(term)):
+                with suppress(reals.Unresolved):
+                    low, high = reals.enclose(term)
+                    for relation in ((">", term, -_above(-low, digits)), ("<", term, _above(high, digits))):
+                        yield Instance(relation, [{"compute": write(relation)}])
+
+    def _ratios(self) -> list[_Ratio]:
+        """Between two terms of one fact, the latest first; then the atoms alone, and two ratios together."""
+        found: dict[_Ratio, None] = {}
+        for polynomial, signs in reversed(self.facts.table.items()):
+            parts = dict.fromkeys(tuple((n, 1) for n in m if n in self.powers) for m, _ in sorted(polynomial))
+            found |= {_times(a, b, -1): None for a, b in combinations(parts, 2) if signs != ANY}
+        direct = [*islice(filter(None, found), _MOST_RATIOS)]
+        found |= {((number, 1),): None for number in self.powers}
+        found |= {_times(a, b, count): None for a, b in combinations(direct, 2) for count in (-1, 1)}
+        return [*islice(filter(None, found), _MOST_RATIOS)]
+
+    def _parts(self, ratio: _Ratio) -> _Parts:
+        """Bases whose exponents are multiples of each other are put together."""
+        exponents: dict[Tree, Form] = {}
+        natural: dict[bool, list[Tree]] = {True: [], False: []}
+        for number, count in ratio:
+            term = self.terms[number]
+            if term[0] == "exp":
+                natural[count > 0].append(node("*", Fraction(abs(count)), term[1]))
+            else:
+                part = multiply(Form(Fraction(count)), self.facts.form(term[2]))
+                exponents[term[1]] = add(exponents.get(term[1], Form(ZERO)), part)
+        groups: list[tuple[Form, dict[Tree, int]]] = []
+        for base, exponent in sorted(exponents.items(), key=lambda item: abs(item[1].scale)):
+            for common, bases in groups:
+                if (share := _quotient(exponent, common)) and share.denominator == 1:
+                    bases[base] = int(share)
+                    break
+            else:
+                groups += [(exponent, {base: 1})] * bool(exponent.scale)
+        powers = [(_product(bases), self.atoms.term(common)) for common, bases in groups]
+        return _Parts(joined("+", natural[True]), joined("+", natural[False]), powers)
+
+    def _of_power(self, parts: _Parts) -> Iterator[Instance]:
+        ((a, c),), d = parts.powers, node("-", parts.above, parts.below)
+        for base, exponent in self._turns(a, c):
+            shift = d if (base is a) == self.model.holds((">=", c, ZERO)) else node("-", ZERO, d)
+            yield from (instance(name, a=base, c=exponent, d=shift) for name in ("power-exp", "power-strict"))
+            yield instance("power-mean", a=base, c=exponent)
+
+    def _turns(self, a: Tree, c: Tree) -> Iterator[tuple[Tree, Tree]]:
+        """The power and its inverse, to an exponent that is not negative at the point, or one more or less."""
+        c = c if self.model.holds((">=", c, ZERO)) else node("-", ZERO, c)
+        inverse = self.atoms.term(invert(self.facts.form(a)))
+        for exponent in (c, node("-", c, ONE), node("+", c, ONE)):
+            yield from ((a, exponent), (inverse, exponent))
+
+    def _factored(self) -> Iterator[Instance]:
+        bases = [self.terms[number] for number in self.powers if self.terms[number][0] == "^"]
+        logs: list[Tree] = [("log", a) for a in self.logs]
+        for term in [*bases * (len(bases) > 1), *logs]:
+            if part := self._factor(self.facts.form(term[1])):
+                part = part if self.model.holds((">", part, ZERO)) else node("-", ZERO, part)
+                ends = {"a": part, "b": node("/", term[1], part)}
+                yield (
+                    instance("log-product", **ends)
+                    if term[0] == "log"
+                    else instance("power-product", c=term[2], **ends)
+                )
+        for a in self.logs:
+            if (form := self.facts.form(a)).bottom or form.scale.denominator > 1:
+                bottom = self.atoms.term(
+                    Form(Fraction(form.scale.denominator), next(iter(form.bottom), UNIT))
+                )
+                yield instance("log-product", a=a, b=bottom)
+
+    def _factor(self, form: Form) -> Tree | None:
+        """A proper one of the top."""
+        from flint import fmpz
+
+        from .signed import Ring
+
+        whole, relation = abs(form.scale.numerator), Relation(form.top, ANY)
+        if form.bottom or form.scale.denominator > 1:
+            return None
+        if form.top == UNIT:
+            prime = int(fmpz(whole).factor_smooth(15)[0][0]) if whole > 1 else whole
+            return Fraction(prime) if prime < whole else None
+        if whole > 1:
+            return Fraction(whole)
+        ring = Ring(self.atoms, [relation])
+        part = ring.relation(ring.poly(relation).factor()[1][0][0], ANY).polynomial
+        return self.atoms.term(Form(ONE, part)) if part != form.top else None
+
+    def _near(self, ratios: list[_Parts]) -> Iterator[Instance]:
+        """Tangents close to the point."""
+        exponents = [node("-", *parts[:2]) for parts in ratios if not parts.powers]
+        for digits in _DIGITS[:-1]:
+            for a in (side for w in exponents if not _is_number(w) for side in (w, node("-", ZERO, w))):
+                with suppress(ArithmeticError):
+                    b = _above(fraction(precisely(gmpy2.exp, self.model.value(a))), digits)
+                    yield computed("exp-near", a=a, b=b, c=_log_above(b, digits))
+            for a in (a for a in self.logs if not _is_number(a) and self.model.holds((">", a, ZERO))):
+                b = _above(fraction(self.model.value(a)), digits)
+                yield computed("log-below", a=a, b=b, c=_log_above(b, digits))
+                yield computed("log-above", a=a, b=b, c=-_log_above(1 / b, digits))
+
+
+def _times(a: _Ratio, b: _Ratio, count: int) -> _Ratio:
+    """a * b^count, or the inverse of that."""
+    total: dict[int, int] = {}
+    for number, own in (*a, *((number, count * own) for number, own in b)):
+        total[number] = total.get(number, 0) + own
+    kept = sorted(item for item in total.items() if item[1])
+    return tuple((number, own if kept[0][1] > 0 else -own) for number, own in kept)
+
+
+def _product(bases: dict[Tree, int]) -> Tree:
+    top, bottom = (
+        joined("*", (base for base, count in bases.items() for _ in range(count * side))) for side in (1, -1)
+    )
+    return top if bottom == ONE else node("/", top, bottom)
+
+
+def _quotient(a: Form, b: Form) -> Fraction | None:
+    return a.scale / b.scale if b.scale and a[1:] == b[1:] else None
+
+
+def _is_number(term: Tree) -> bool:
+    return all(isinstance(part, Fraction) or part[0] in reals.OPERATIONS for part in subtrees(term))
+
+
+def _above(value: Fraction, digits: int) -> Fraction:
+    """A greater number, with about so many significant digits."""
+    size = abs(value.numerator).bit_length() - value.denominator.bit_length()
+    scale = Fraction(10) ** (digits - size * 3 // 10)
+    return (floor(value * scale) + 1) / scale
+
+
+def _log_above(value: Fraction, digits: int) -> Fraction:
+    return Fraction(ceil(fraction(precisely(gmpy2.log, value)) * 100**digits) + 1, 100**digits)

@@ -1,0 +1,173 @@
+"""What to take up next, given a point that meets the filed relations: a case, or some steps."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import combinations
+from math import floor
+from typing import Any, NamedTuple
+
+from lpcheck.checker.proof.forms import Blocked
+from lpcheck.checker.proof.polynomials import Form, unknown
+from lpcheck.checker.proof.syntax import write
+from lpcheck.checker.proof.terms import ANY, ONE, RELATIONS, ZERO, Tree, symbols
+
+from .instances import Instances
+from .models import Model, TrueModel, arguments, fraction
+from .premises import filed, is_integral, premises_of, rounded
+from .relations import NIL, NONZERO, Relation, term_text
+from .theorems import Instance
+
+_MOST = {"integer": 30, "law": 30, "edge": 5}
+"""Of each kind, on the way to one leaf."""
+
+
+class Move(NamedTuple):
+    kind: str
+    case: Tree = None
+    steps: list[Any] = []  # noqa: RUF012
+
+
+Path = tuple[Move, ...]
+
+
+def next_move(model: Model, path: Path) -> tuple[Move | None, bool]:
+    """Without a move: whether the point seems to meet every fact, with all that its atoms mean."""
+    is_sound = True
+    for move in _moves(model, path):
+        if (
+            move is not None
+            and move not in path
+            and count(path, move.kind) < _MOST.get(move.kind, len(path) + 1)
+        ):
+            return move, False
+        is_sound &= move is not None and move.kind not in _MOST
+    return None, is_sound
+
+
+def count(path: Path, kind: str) -> int:
+    return sum(move.kind == kind for move in path)
+
+
+def _moves(model: Model, path: Path) -> Iterator[Move | None]:
+    """None says that some atom is far from its true value."""
+    facts = model.facts
+    for relation in filed(facts):
+        if relation.signs == NONZERO and not model.meets(relation):
+            yield Move("case", (">", _term(relation, model), ZERO))
+    unmet = (parts for parts in reversed(facts.waiting) if not any(map(model.holds, parts)))
+    for parts in sorted(unmet, key=len):
+        if case := parts[0] if len(parts) > 1 else _question(parts[0], model):
+            yield Move("case", case)
+    model.look_inside()
+    instances = Instances(model)
+    yield from _broken(instances.definitions(), model)
+    yield from (Move("integer", steps=steps) for steps in _branches(model))
+    inside = {name for term in instances.terms.values() if term[0] != "symbol" for name in symbols(term)}
+    yield from _replacements(model, inside, path)
+    yield from _coincidences(model)
+    if all(term[0] in ("symbol", "at", "sum", "floor") for term in instances.terms.values()):
+        return
+    if not TrueModel(model).meets_all():
+        yield None
+        yield from _broken(instances.plain(), model)
+        yield from _edges(model, inside)
+        yield from _broken(instances.further(), model)
+
+
+def _term(relation: Relation, model: Model) -> Tree:
+    return model.facts.atoms.term(Form(ONE, relation.polynomial))
+
+
+def _broken(instances: Iterable[Instance], model: Model) -> Iterator[Move]:
+    return (Move("law", steps=steps) for formula, steps in instances if not model.holds(formula))
+
+
+def _question(formula: Tree, model: Model) -> Tree | None:
+    """An open relation that can be filed at once, and whose answer the formula waits for."""
+    facts = model.facts
+    if formula[0] not in RELATIONS:
+        parts = (part for part in formula[1:] if facts.truth(part) is None)
+        return next((_question(part, model) or part for part in parts), None)
+    try:
+        form = facts.form(formula)
+    except Blocked as blocked:
+        question = blocked.question
+        if facts.truth(question) is not None:  # the term is undefined here
+            return None
+        if question[0] == "!=":  # its sign will be wanted too
+            sides = [
+                side for side in ((">", *question[1:]), ("<", *question[1:])) if facts.truth(side) is None
+            ]
+            question = next(filter(model.holds, sides), sides[0]) if sides else question
+        return _question(question, model) or question
+    open_factors = (factor for factor in form.bottom if facts.signs_of(factor) >= NONZERO)
+    return next(((">", facts.atoms.term(Form(ONE, factor)), ZERO) for factor in open_factors), None)
+
+
+def _branches(model: Model) -> Iterator[list[Any]]:
+    """Between the consecutive integers on either side of a value. Linear factors come before single atoms."""
+    facts = model.facts
+    singles = [Relation(unknown(number), ANY) for number in sorted(model.met)]
+    if all(model.polynomial(r.polynomial).denominator == 1 for r in singles if is_integral(r, facts)):
+        return
+    from .signed import linear_factors
+
+    relations = [relation for relation in filed(facts) if is_integral(relation, facts)]
+    for premise in (rounded(relation, facts) for relation in relations if relation.signs == NIL):
+        if premise:
+            yield premise.steps()
+    factors = [
+        factor
+        for relation in relations
+        if relation.degree > 1
+        for factor in linear_factors(facts.atoms, relation)
+    ]
+    for relation in [*factors, *(single for single in singles if is_integral(single, facts))]:
+        terms = dict(relation.polynomial)
+        if (value := model.polynomial(relation.polynomial)).denominator > 1:
+            terms[()] = terms.get((), 0) - floor(fraction(value))
+            yield [{"law": "whole", "of": {"n": term_text(terms.items(), facts.atoms)}}]
+
+
+def _replacements(model: Model, inside: set[str], path: Path) -> Iterator[Move]:
+    """For a symbol within atoms, what an equation makes it."""
+    facts = model.facts
+    replaced = {move.steps[0]["for"] for move in path if move.kind == "put"}
+    for polynomial in (polynomial for polynomial, signs in filed(facts) if signs == NIL):
+        for monomial, weight in sorted(polynomial, key=lambda term: (-abs(term[1]), term[0]), reverse=True):
+            symbol = facts.atoms.terms[monomial[0]] if len(monomial) == 1 else ("", "")
+            if symbol[0] == "symbol" and symbol[1] in inside - replaced:
+                rest = polynomial - {(monomial, weight)}
+                value = facts.atoms.term(Form(Fraction(-1, weight), rest)) if rest else ZERO
+                if not symbols(value) & {symbol[1], *replaced}:
+                    yield Move("put", steps=[{"put": write(value), "for": symbol[1]}])
+
+
+def _coincidences(model: Model) -> Iterator[Move]:
+    """Two applications whose values differ, though their arguments agree at the point."""
+    terms = [
+        term for term in (model.facts.atoms.terms[n] for n in sorted(model.met)) if term[0] in ("at", "sum")
+    ]
+    for a, b in combinations(terms, 2):
+        if (
+            a[:2] == b[:2]
+            and a[4:] * (a[0] == "sum") == b[4:] * (a[0] == "sum")
+            and model.holds(("!=", a, b))
+        ):
+            pairs = [("==", *pair) for pair in zip(arguments(a), arguments(b), strict=True)]
+            if all(map(model.holds, pairs)):
+                yield from (Move("case", pair) for pair in pairs if model.facts.truth(pair) is None)
+
+
+def _edges(model: Model, inside: set[str]) -> Iterator[Move]:
+    """A linear bound on which the point lies: there a symbol can be replaced."""
+    for relation, _, _ in premises_of(model.facts):
+        if relation.degree == 1 and relation.signs != NIL and model.polynomial(relation.polynomial) == 0:
+            terms = [model.facts.atoms.terms[number] for number in relation.unknowns]
+            case = ("==", _term(relation, model), ZERO)
+            if (
+                all(term[0] == "symbol" for term in terms)
+                and inside & symbols(case)
+                and model.facts.truth(case) is None
+            ):
+                yield Move("edge", case)

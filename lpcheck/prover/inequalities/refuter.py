@@ -1,0 +1,144 @@
+"""Steps that refute polynomial relations which cannot hold together.
+
+Each move leaves systems that are simpler: by a factor, an unknown or a degree. Z3 says which relations of a
+system matter, and which moves keep it contradictory, so that few are tried in vain.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from lpcheck.checker.proof.forms import Atoms
+from lpcheck.checker.proof.polynomials import UNIT, Polynomial
+from lpcheck.checker.proof.terms import ANY, Signs
+
+from . import division, factors, products
+from .cases import Cases, Found, System
+from .nlsat import Guide
+from .projection import Projection, leading
+from .relations import NEGATIVE, NIL, NONZERO, POSITIVE, Relation
+from .signed import Refutation, Ring
+from .univariate import Intervals
+
+_DEEPEST = 40
+_MOST_TERMS = 400
+_TINY_LP, _SMALL_LP, _LARGE_LP = 50, 300, 1500
+"""Numbers of products."""
+_LARGE_LP_COST = 30
+
+_Move = tuple[tuple[int, ...], Callable[[], Found]]
+
+
+class Refuter(Cases):
+    def __init__(self, atoms: Atoms, system: System, guide: Guide, work: int) -> None:
+        super().__init__(Ring(atoms, system), guide)
+        self._most_work, self._depth = guide.work + work, 0
+        self._found: dict[frozenset[Relation], Found] = {}
+
+    def refute(self, system: System) -> Found:
+        """Relations on one polynomial count as one, as they do in the checker's table."""
+        table: dict[Polynomial, Signs] = {UNIT: POSITIVE}
+        for polynomial, signs in system:
+            table[polynomial] = signs & table.get(polynomial, ANY)
+        merged = [Relation(*item) for item in table.items() if item != (UNIT, POSITIVE) and item[1] != ANY]
+        empty = [relation for relation in merged if not relation.signs]
+        found = (
+            Refutation([], frozenset(empty[:1]))
+            if empty
+            else self._refuted(sorted(merged, key=lambda r: r.size))
+        )
+        if found is None:
+            return None
+        joint = {relation.polynomial for relation in found.used if relation not in system}
+        return Refutation(
+            found.steps, frozenset(r for r in system if r in found.used or r.polynomial in joint)
+        )
+
+    @property
+    def _is_spent(self) -> bool:
+        return self.guide.work > self._most_work
+
+    def _refuted(self, system: System) -> Found:
+        if found := products.combination([self.ring.known(r) for r in system if r.signs != NONZERO]):
+            return found
+        for found in filter(None, self._found.values()):
+            if found.used.issubset(system):
+                return found
+        system = [relation for relation in system if len(relation.polynomial) <= _MOST_TERMS]
+        if self._is_spent or self._depth > _DEEPEST or not isinstance(core := self.guide.ask(system), list):
+            return None
+        core = self.guide.simplest(system, core)
+        if (key := frozenset(core)) in self._found and self._found[key] is None:
+            return None
+        # Smaller relations in the same unknowns stay at hand: they often give a sign at once.
+        unknowns = {number for relation in core for number in relation.unknowns}
+        system = [
+            r for r in system if r in key or (r.size < core[-1].size and unknowns.issuperset(r.unknowns))
+        ]
+        self._found[key], self._depth = None, self._depth + 1
+        for found in self._attempts(system, core):
+            if found or self._is_spent:
+                break
+        self._found[key], self._depth = found, self._depth - 1
+        return found
+
+    def _attempts(self, system: System, core: System) -> Iterator[Found]:
+        ring, degree = self.ring, core[-1].degree
+        yield products.refute(ring, core, degree, _TINY_LP)
+        for relation in core:
+            parts = ring.poly(relation).factor()[1]
+            if len(parts) > 1 or parts[0][1] > 1:
+                factor, count = min(
+                    parts, key=lambda part: (part[0].total_degree(), len(part[0]), str(part[0]))
+                )
+                yield factors.refute(self, system, relation, factor, count)
+                return
+        for relation in (relation for relation in core if relation.signs == NONZERO):
+            yield self.split(
+                system,
+                ring.poly(relation),
+                (POSITIVE, NEGATIVE),
+                lambda case: self.refute([*system, *case.used]),
+            )
+            return
+        places = [place for place in range(len(ring.numbers)) if any(ring.degree(r, place) for r in core)]
+        moves = sorted(self._eliminations(system, core, places), key=lambda move: move[0])
+        if moves and moves[0][0][0] == 0:
+            yield moves[0][1]()
+            return
+        if len(places) == 1:
+            yield Intervals(ring, core).refute()
+            return
+        yield products.refute(ring, core, degree, _SMALL_LP)
+        yield from (move() for rank, move in moves[:2] if rank[0] == 1)
+        for relation in core[:-3:-1]:
+            yield from division.attempts(self, system, core, relation, places)
+        yield from (move() for rank, move in moves[:1] if rank[0] > 1)
+        for extra in range(3):
+            self.guide.work += _LARGE_LP_COST
+            yield products.refute(ring, core, degree + extra, _LARGE_LP)
+
+    def _eliminations(self, system: System, core: System, places: Sequence[int]) -> Iterator[_Move]:
+        """Ranked: 0 for what is always worth doing, 1 for linear, and 2 for quadratic."""
+        ring = self.ring
+        for place in places:
+            own = {
+                relation: ring.degree(relation, place) for relation in core if ring.degree(relation, place)
+            }
+            leads = {relation: leading(ring.poly(relation), place) for relation in own}
+            projection = Projection(self, system, [*own], place)
+            for relation, degree in own.items():
+                highest = max((own[other] for other in own if other != relation), default=0)
+                if relation.signs == NIL and degree <= highest:
+                    lead = leads[relation]
+                    is_plain = lead.is_constant() and (degree > 1 or relation.degree == 1)
+                    rank = (1 - is_plain, 0, lead.total_degree(), len(lead), relation.degree * highest)
+                    yield rank, partial(projection.by_equation, relation)
+            weight = sum(len(lead) * lead.total_degree() for lead in leads.values())
+            *lower, highest = sorted([0, *own.values()])
+            if highest == 1:
+                yield from (
+                    ((1, 1, weight, len(own), place, not weak), partial(projection.by_bounds, weak))
+                    for weak in (True, False)
+                )
+            elif highest == 2 and lower[-1] < 2:
+                yield (2, 0, weight, len(own)), projection.by_bounds

@@ -1,0 +1,74 @@
+"""Each proof is replayed by the checker with no solver at hand, and each counterexample is evaluated."""
+
+import json
+
+import pytest
+
+from lpcheck.checker.proof import rules
+from lpcheck.checker.proof.facts import Facts
+from lpcheck.checker.proof.syntax import parse
+from lpcheck.checker.proof.terms import symbols
+from lpcheck.prover.budget import Budget
+from lpcheck.prover.failure import Unproved
+from lpcheck.prover.inequalities import find_steps
+
+INTEGERS = "ijkmn"
+
+
+def posed(text, solver=None):
+    """The letters i to n are integers, and g is a variable with an index."""
+    formula, facts = parse(text, "abcdeijkmnstuvxyz", {"g": 1}, formula=True), Facts()
+    facts.variables["g"] = 1
+    for name in sorted(symbols(formula)):
+        facts.declare(name, name in INTEGERS)
+    return rules.Context(facts, set(), {}, rules.Debts(solver)), formula
+
+
+def certified(text):
+    steps = json.loads(json.dumps(find_steps(*posed(text), Budget(None))))
+    rules.prove(*posed(text), steps, "it")
+    return steps
+
+
+def counterexample(text):
+    with pytest.raises(Unproved, match="does not follow") as failure:
+        find_steps(*posed(text), Budget(None))
+    model = failure.value.model
+    assert all(value.denominator == 1 for name, value in model.items() if name in INTEGERS)
+    return model
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 <= i and i <= k and not(i + 1 <= k) => i == k",
+        "1 <= i and i <= k => if(1 <= i - 1 and i - 1 <= k, 1, 0) + if(i == 1, 1, 0) == 1",
+        "2*i != 2*j + 1",
+        "(i - j)*(i - j - 1) >= 0",
+        "i^2 != 2",
+        "floor(n/2) + floor((n + 1)/2) == n",
+        "i >= k and i < k + 1 => g[i] == g[k]",
+        "m >= 0 and n >= 0 => m*(n + 1) <= 5/3*m^2 + 1/3*n^2",
+        "s >= 1 => min(1 + s/(s + 1), 1 + 1/s) <= (1 + sqrt(5))/2",
+        "x >= 0 and y >= 0 => sqrt(x + y) <= sqrt(x) + sqrt(y)",
+        "x > 0 => x^(1/2) == sqrt(x)",
+        "x^6 - 3*x + 3 > 0",
+        "x^3 > 2 => x^5 > 3",
+        "x^2 + y^2 == 1 => x*y <= 1/2",
+        "x^2 + y^2 + z^2 >= x*y + y*z + z*x",
+        "1 <= i and i <= k => (1 - 1/k)^(k - i) <= 1",
+        "k >= 1 => (1 - 1/k)^k <= exp(-1)",
+        "n >= 1 => (1 + 1/n)^n < exp(1)",
+        "n >= 0 and x >= -1 => (1 + x)^n >= 1 + n*x",
+        "x > 0 and 0 <= t and t <= 1 => x^t <= 1 + t*(x - 1)",
+        "e >= 0 => exp(-e) > 0 and exp(-e) <= 1",
+        "exp(x/2)^2 == exp(x)",
+        "0 <= x and x <= 1 => exp(x) <= 1 + 2*x",
+        "x > 0 => x*log(x) >= -37/100",
+        "n >= 1 => log(1 + 1/n) == log(n + 1) - log(n)",
+        "x > 0 => log(x^y) == y*log(x)",
+        "exp(1) < 272/100 and pi() > 3",
+    ],
+)
+def test_a_true_formula_gets_steps_for_the_checker_alone(text):
+    assert certified(text)
