@@ -123,7 +123,8 @@ class Instances:
             parts = dict.fromkeys(tuple((n, 1) for n in m if n in self.powers) for m, _ in sorted(polynomial))
             found |= {_times(a, b, -1): None for a, b in combinations(parts, 2) if signs != ANY}
         direct = [*islice(filter(None, found), _MOST_RATIOS)]
-        found |= {((number, 1),): None for number in self.powers}
+        seen = {number for ratio in direct for number, _ in ratio}
+        found |= {((number, 1),): None for number in self.powers if number not in seen}
         found |= {_times(a, b, count): None for a, b in combinations(direct, 2) for count in (-1, 1)}
         return [*islice(filter(None, found), _MOST_RATIOS)]
 
@@ -157,7 +158,7 @@ class Instances:
             yield instance("power-mean", a=base, c=exponent)
 
     def _turns(self, a: Tree, c: Tree) -> Iterator[tuple[Tree, Tree]]:
-        """The power and its inverse, to an exponent that is not negative at the point, or one more or less."""
+        """The power and its inverse, with an exponent that is not negative here, or one more or less."""
         c = c if self.model.holds((">=", c, ZERO)) else node("-", ZERO, c)
         inverse = self.atoms.term(invert(self.facts.form(a)))
         for exponent in (c, node("-", c, ONE), node("+", c, ONE)):
