@@ -1,6 +1,6 @@
 """Handing a certificate to the checker for its kind."""
 
-from . import comparison, loss, lp, population, tree
+from . import comparison, loss, lp, population, real_lp, tree
 from .errors import Unreadable
 from .fields import choice
 from .proof import cases
@@ -8,7 +8,13 @@ from .proof.rules import Solver
 
 FORMAT = 1
 
-_CHECKERS = {"lp": lp.check, "loss": loss.check, "population": population.check, "tree": tree.check}
+_CHECKERS = {
+    "lp": lp.check,
+    "loss": loss.check,
+    "population": population.check,
+    "tree": tree.check,
+    "real-lp": real_lp.check,
+}
 
 
 def check(certificate: object, solver: Solver | None = None) -> str:

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from . import reals
+from . import real_lp, reals
 from .errors import Rejected, require
 from .fields import brief, choice, integer, mapping, rational, record, sequence
+from .proof import numbers
 
 # Per relation: the verdict when left - right is negative, zero and positive.
 VERDICTS = {
@@ -27,7 +28,7 @@ def check(certificate: dict[str, Any], check_part: Callable[[object], str]) -> s
         rational(text, f"the parameter {name[:40]!r}")
     optima = [mapping(part, "an optimum") for part in sequence(certificate["optima"], "optima")]
     for part in optima:
-        choice(part.get("kind"), "an optimum's kind", ("lp", "loss", "tree"))
+        choice(part.get("kind"), "an optimum's kind", ("lp", "real-lp", "loss", "tree"))
     sentences = [check_part(part).rstrip(".") for part in optima]
 
     relation = choice(certificate["relation"], "relation", VERDICTS)
@@ -44,7 +45,7 @@ def check(certificate: dict[str, Any], check_part: Callable[[object], str]) -> s
         low, high = reals.enclose(left)
         stated = rational(certificate["value"], "value") if "value" in certificate else None
         require(stated == (low if low == high else None), "value is not the value of the left side")
-        order, left_text = reals.sign(("-", left, right)), _describe((low, high))
+        order, left_text = numbers.sign(("-", left, right)), _describe((low, high))
     used = {*_optima_in(certificate["left"]), *_optima_in(certificate["right"])}
     require(len(used) == len(optima), "an optimum is not used in the comparison")
     verdict = VERDICTS[relation][order + 1]
@@ -84,7 +85,8 @@ def read_expression(content: object, optima: list[dict[str, Any]]) -> reals.Expr
         index = integer(node[1] if len(node) == 2 else None, "an optimum's index")
         if not 0 <= index < len(optima) or optima[index]["status"] != "optimal":
             raise Rejected("an expression refers to an optimum that is not certified")
-        return rational(optima[index]["value"], "value")
+        text = optima[index]["value"]
+        return real_lp.number(text) if optima[index]["kind"] == "real-lp" else rational(text, "value")
 
     return read(content, 0)
 

@@ -6,7 +6,7 @@ An expression is a Fraction or a tuple (operation, operand, ...). A rational one
 from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import isqrt
 from typing import Any
 
@@ -29,8 +29,8 @@ class _TooWide(Exception):
     """More digits may help."""
 
 
-def sign(expression: Expression) -> int:
-    for digits in DIGITS:
+def sign(expression: Expression, precisions: tuple[int, ...] = DIGITS) -> int:
+    for digits in precisions:
         try:
             low, high = _enclose(expression, digits)
         except _TooWide:
@@ -151,6 +151,7 @@ def _integer_root(radicand: int, degree: int) -> int:
     return root
 
 
+@lru_cache(maxsize=256)
 def _increasing(digits: int, interval: Interval, function: Callable[[Context, Decimal], Decimal]) -> Interval:
     """`decimal` rounds exp and ln correctly, so the neighbouring decimals enclose the true value."""
     down, up = Context(digits, ROUND_FLOOR), Context(digits, ROUND_CEILING)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from .printing import Tree
-from .quantity import ARITHMETIC, RELATIONS, Condition, Undecidable, tree_of
+from .quantity import ARITHMETIC, RELATIONS, Condition, Undecidable, numeric, tree_of
 
 _TO_SYMPY = {
     **ARITHMETIC,
@@ -52,7 +52,7 @@ def _convert(tree: Tree) -> Any:
         index, low, high, body = map(_convert, (("symbol", tree[1]), *tree[2:]))
         return sympy.Sum(body, (index, low, sympy.Max(high, low - 1)))
     if tree[0] == "optimum":
-        return _convert(tree[1].value)
+        return _convert(numeric(tree))
     return _TO_SYMPY[tree[0]](*map(_convert, tree[1:]))
 
 

@@ -80,6 +80,9 @@ def _program(certificate: Certificate) -> object:
     def placed(vector: dict[str, str]) -> dict[int, str]:
         return {place[name]: text for name, text in vector.items()}
 
+    if certificate["kind"] == "real-lp":
+        forms = (problem["objective"], *problem["rows"].values())
+        return problem["sense"], [form | {"coefficients": placed(form["coefficients"])} for form in forms]
     rows = [(placed(row["coefficients"]), row["lower"], row["upper"]) for row in problem["rows"].values()]
     objective = problem["sense"], placed(problem["objective"]), problem["constant"]
     row_place = {name: index for index, name in enumerate(problem["rows"])}

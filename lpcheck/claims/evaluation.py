@@ -24,6 +24,7 @@ from lpcheck.exact.rounding import Inexact, exact_constants
 from lpcheck.exact.solution import Solution
 
 from .domains import Point, words
+from .formulation import formulated
 from .pending import Pending, settle, side_of
 from .printing import Tree
 from .quantity import Condition, Quantity, Undecidable, compare, condition_of, nodes, tree_of
@@ -113,6 +114,10 @@ def optimum(problem: Any) -> Quantity:
     built = problem() if callable(problem) else problem
     with pausing(run is not None):
         solution = solve(built, seconds=run.seconds_left() if run else None)
+    if solution.status == "undecided" and not solution.resume:
+        from .irrational import solve_irrational
+
+        solution = solve_irrational(lambda: formulated(built, set())) or solution
     if run:
         run.solutions.append(solution)
     if run and solution.resume:
@@ -255,6 +260,6 @@ def _judge_one(relation: str, left: Tree, right: Tree) -> dict[str, Any]:
     else:
         order, value = compare(left, right), Quantity(left).value
         bound_above = order > 0 if relation == "==" else relation[0] == "<"
-        gap = bound - value if bound_above else value - bound
+        gap = (bound - value if bound_above else value - bound) if order else Fraction(0)
     verdict = VERDICTS[relation][order + 1]
     return {"verdict": verdict, "optimum": value, "relation": relation, "bound": bound, "gap": gap}

@@ -15,6 +15,7 @@ from numbers import Rational
 from typing import Any
 
 from lpcheck.checker import reals
+from lpcheck.checker.proof import numbers
 from lpcheck.exact.numbers import approximate, recover, to_fraction
 from lpcheck.exact.parametric import Symbolic
 
@@ -200,6 +201,8 @@ def numeric(tree: Tree) -> reals.Expression:
     if isinstance(tree, Fraction):
         return tree
     if tree[0] == "optimum":
+        if tree[1].expression is not None:
+            return tree[1].expression
         if tree[1].value is None:
             raise Undecidable("an unbounded optimum has no value to calculate with; compare it directly")
         return tree[1].value
@@ -217,7 +220,7 @@ def compare(left: Tree, right: Tree) -> int:
     left, right = numeric(left), numeric(right)
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return (left > right) - (left < right)
-    return _rigorously(reals.sign, ("-", left, right))
+    return _rigorously(numbers.sign, ("-", left, right))
 
 
 def _rigorously(function: Callable[[reals.Expression], Any], expression: reals.Expression) -> Any:

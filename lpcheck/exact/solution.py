@@ -30,6 +30,8 @@ class Solution:
     statement: str
     """What the checker established or, for `undecided`, why nothing was."""
     value: Fraction | None = None
+    expression: Any = None
+    """In place of `value`, where a claim's program has an irrational optimum: its tree."""
     certificate: Certificate | None = None
     primal: dict[str, Fraction] = field(default_factory=dict)
     """An optimal point or, for `unbounded`, a feasible one, by variable name."""

@@ -180,7 +180,7 @@ def _limits(
         high = highs[domain.high] if isinstance(domain.high, str) else domain.high
         given = ranges.get(name, domain.default)
         if given is not None:
-            first, last = _read_range(name, domain, given)
+            first, last = read_range(name, domain, given)
             fixed_low, fixed_high = (
                 end if isinstance(end, Fraction) else None for end in (domain.low, domain.high)
             )
@@ -215,7 +215,7 @@ def _limits(
     return limits
 
 
-def _read_range(name: str, domain: Domain, given: object) -> Ends:
+def read_range(name: str, domain: Domain, given: object) -> Ends:
     if isinstance(given, str) and ".." in given:
         if ":" in given:
             raise InputError(f"{name}={given} has a step, which only a table takes; write {name}=LO..HI")

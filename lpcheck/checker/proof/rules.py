@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from .. import reals
 from ..errors import Rejected, TooSlow, require
 from ..fields import choice, mapping, record, sequence
+from . import numbers
 from .facts import Facts
 from .laws import LAWS
 from .programs import (
@@ -183,13 +184,13 @@ def _law(context: Context, step: dict[str, Any]) -> Tree:
 
 
 def _compute(context: Context, step: dict[str, Any]) -> Tree:
-    """A relation between numbers, decided by intervals."""
+    """A relation between numbers, decided by intervals and algebra."""
     relation = parse(step["compute"], (), {}, formula=True)
     require(relation[0] in RELATIONS, "only a relation is computed")
     difference = ("-", *relation[1:])
     is_number = all(isinstance(t, Fraction) or t[0] in reals.OPERATIONS for t in subtrees(difference))
     require(
-        is_number and reals.sign(difference) in RELATIONS[relation[0]], f"{step['compute'][:200]} is not so"
+        is_number and numbers.sign(difference) in RELATIONS[relation[0]], f"{step['compute'][:200]} is not so"
     )
     return relation
 

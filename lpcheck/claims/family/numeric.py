@@ -10,6 +10,7 @@ from lpcheck.exact.model import Column, LinearProgram, Row, Sense
 from lpcheck.exact.solution import Solution, restated
 
 from ..quantity import Undecidable
+from . import symbolic
 from .parts import Names, Parts
 from .spans import Place, located
 from .trees import ONE, ZERO, Linear, Tree, linear, rational
@@ -55,7 +56,10 @@ def solve(parts: Parts, seconds: float | None) -> Solution:
     try:
         model = model_of(parts)
     except Undecidable as error:
-        return Solution(status="undecided", statement=str(error))
+        from ..irrational import solve_irrational
+
+        found = solve_irrational(lambda: (symbolic.fields(parts, ()), []))
+        return found or Solution(status="undecided", statement=str(error))
     own = {column.name for column in model.columns}
     return restated(
         solve_program(flattened(model), seconds),

@@ -21,6 +21,9 @@ class Affine(NamedTuple):
     slopes: Vector
     constant: Ratio
 
+    def __neg__(self) -> "Affine":
+        return Affine({j: -slope for j, slope in self.slopes.items()}, -self.constant)
+
     def along(self, direction: Vector, start: Ratio) -> Ratio:
         for j, slope in self.slopes.items():
             if j in direction:

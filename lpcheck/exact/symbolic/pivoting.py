@@ -38,7 +38,7 @@ def cell_at(system: System, sign: Oracle, near: Sequence[Any]) -> Cell:
     basis = _Basis(system, sign, suspects := _proposed(system, near))
     while broken := basis.broken(suspects) or basis.broken(range(len(system.rows))):
         (i, side), suspects = broken, []
-        row = system.rows[i] if side < 0 else _negated(system.rows[i])
+        row = system.rows[i] if side < 0 else -system.rows[i]
         weights = basis.solved.weights(row.slopes)
         if (leaving := basis.wrong(weights)) is None:
             weights[i] = system.field.one if side < 0 else -system.field.one
@@ -117,10 +117,6 @@ class _Basis:
             if i < self.count:
                 cell.weights[i] = weight
         return cell
-
-
-def _negated(row: Affine) -> Affine:
-    return Affine({j: -slope for j, slope in row.slopes.items()}, -row.constant)
 
 
 def _proposed(system: System, near: Sequence[Any]) -> list[int]:
