@@ -47,7 +47,7 @@ MODELS = {
     "loop: t = t + x[i]": lambda x, n: [t <= 1 for t in accumulate(x)],
 }
 # cvxpy's own tree for this one is quadratic.
-SIZES = {"loop: t = t + x[i]": (300, 3_000)}
+SIZES = {"loop: t = t + x[i]": (100, 1_000)}
 
 
 def secretary(n, running):
