@@ -58,6 +58,9 @@ class Run:
     notes: dict[str, str | Callable[[], str]] = field(default_factory=dict)
     hypotheses: list[Condition] = field(default_factory=list)
     optima: list[Quantity] = field(default_factory=list)
+    problems: list[object] = field(default_factory=list)
+    judged: list[tuple[dict[str, Any], Comparison]] = field(default_factory=list)
+    """Each comparison with its verdict. `comparison` is the one that decides."""
     comparison: Comparison | None = None
     stand_in: Quantity | None = None
     """What a proof that uses this claim calls its optimum."""
@@ -104,7 +107,7 @@ def assume(condition: Any, label: str = "") -> None:
 def optimum(problem: Any) -> Quantity:
     """The exact optimum of anything that `lc.solve` takes, or of what a function without arguments builds.
 
-    A claim that is to be proved passes such a function, since no LP can be built from symbols.
+    With such a function, a written proof can go on even where the LP cannot be built from symbols.
     """
     run = _current.get()
     if run and run.mode == "hypotheses":
@@ -119,6 +122,7 @@ def optimum(problem: Any) -> Quantity:
 
         solution = solve_irrational(lambda: formulated(built, set())) or solution
     if run:
+        run.problems.append(built)
         run.solutions.append(solution)
     if run and solution.resume:
         record = partial(run.solutions.__setitem__, len(run.solutions) - 1)
@@ -235,7 +239,7 @@ def _verdict(returned: object, run: Run) -> dict[str, Any]:
     judged = [(_judge_one(*comparison), comparison) for comparison in claimed]
     if len(judged) > 1:
         judged.sort(key=lambda pair: (_WORST_FIRST.index(pair[0]["verdict"]), nearby(pair[0].get("gap", 0))))
-    fields, run.comparison = judged[0]
+    run.judged, (fields, run.comparison) = judged, judged[0]
     return fields
 
 

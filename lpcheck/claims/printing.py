@@ -12,6 +12,9 @@ Tree = Fraction | tuple[Any, ...]
 _ATOM = 9
 # Per operator: how tightly it binds, its text and its LaTeX.
 _INFIX = {
+    "for": (-3, "   for ", r" \quad\text{for } "),
+    "labelled": (-2, "   : ", r" \quad : \; "),
+    "times": (-1, "  times  ", r" \quad\text{times}\quad "),
     "implies": (0, " => ", r" \;\Rightarrow\; "),
     "or": (1, " or ", r" \;\text{ or }\; "),
     "and": (2, " and ", r" \;\text{ and }\; "),

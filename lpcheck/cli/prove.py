@@ -7,7 +7,16 @@ import click
 from lpcheck.exact.errors import InputError
 
 from .audit import examined, limit_option
-from .common import DONE, UNDECIDED, json_option, print_json, warn
+from .common import (
+    DONE,
+    UNDECIDED,
+    certificate_option,
+    json_option,
+    print_json,
+    printing_aside,
+    save_certificate,
+    warn,
+)
 
 
 @click.command("prove")
@@ -16,22 +25,33 @@ from .common import DONE, UNDECIDED, json_option, print_json, warn
 @click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write Markdown pages and certificates."
 )
+@certificate_option
 @limit_option
 @json_option
 def command(
-    references: tuple[str, ...], latex: bool, out: Path | None, seconds: float | None, as_json: bool
+    references: tuple[str, ...],
+    latex: bool,
+    out: Path | None,
+    certificate: Path | None,
+    seconds: float | None,
+    as_json: bool,
 ) -> int:
     """Prove or refute claims for all parameters, step by step.
 
     CLAIM is an id or my_file.py:name; without one, every claim of the paper is taken. Exits with 3 if a proof
     fails or runs out of time.
     """
-    from lpcheck.papers.auditing import Options
-    from lpcheck.report import audit_text, derivations
+    from lpcheck.papers.auditing import Options, subjects
+    from lpcheck.report import audit_text, derivations, evidence
 
     if latex and as_json:
         raise InputError("--latex and --json both take standard output; give one of them")
+    with printing_aside():
+        if certificate and len(subjects(references)) != 1:
+            raise InputError("--certificate takes one claim; name one, or write a folder with --out")
     findings = examined(references, Options(tables=True, seconds=seconds), out)
+    if certificate:
+        save_certificate(certificate, evidence.deciding(findings[0]), findings[0].status)
     if as_json:
         print_json({"claims": [derivations.as_json(finding) for finding in findings]})
     elif latex:

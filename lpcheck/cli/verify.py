@@ -75,8 +75,9 @@ def _verify(file: Path, problem: Path | None, claim: "Claim | None", seconds: fl
         if os.path.isdir(file) and os.access(file, os.R_OK) and not os.path.islink(file):
             raise Unreadable("it holds no .json file; give a certificate, or a folder of them")
         with printing_aside():
-            statement, scope = examine(file, problem, claim, seconds)
-        return {"file": str(file), "status": "verified", "statement": statement, "scope": scope}
+            statement, scope, trust = examine(file, problem, claim, seconds)
+        report = {"file": str(file), "status": "verified", "statement": statement, "scope": scope}
+        return report | ({"trust": trust} if trust else {})
     except Unreadable as error:
         status, reason = "unreadable", str(error)
     except TooSlow as error:

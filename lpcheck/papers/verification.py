@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lpcheck import checker
-from lpcheck.checker.budget import BASE_SECONDS, Budget, limited
+from lpcheck.checker.budget import BASE_SECONDS, Budget, earn, limited
 from lpcheck.checker.fields import rational
+from lpcheck.checker.proof.rules import Solver
 from lpcheck.exact.branching.watching import recalling
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.text import printable
@@ -26,6 +27,7 @@ ARITHMETIC_ONLY = "only the arithmetic is checked: "
 
 _REPLAY_FACTOR = 20
 """Building and solving a program takes about this many times as long as checking its certificate may."""
+_SOLVER_FACTOR = 20
 _LONGEST_MESSAGE = 600
 _POINTS_TRIED = 200
 
@@ -34,6 +36,8 @@ class Verified(NamedTuple):
     statement: str
     scope: Literal["whole", "arithmetic"] = "whole"
     """`arithmetic` if the certificate's tie to a claim was not confirmed."""
+    trust: str | None = None
+    """Of a proof."""
 
 
 def verify(
@@ -65,7 +69,7 @@ def examine(
     budget = Budget(seconds or BASE_SECONDS)
     try:
         with limited(budget):
-            sentence = checker.check(content).rstrip(".")
+            sentence = checker.check(content, _solver(_SOLVER_FACTOR * budget.seconds)).rstrip(".")
         replay_seconds = max(budget.left(), 0) + _REPLAY_FACTOR * budget.earned
         if problem is not None:
             _match_problem(content, Path(problem))
@@ -73,6 +77,8 @@ def examine(
         if content["kind"] == "comparison":
             with recalling(content["optima"]):
                 tie = _tie_verdict(content, claim, replay_seconds)
+        elif content["kind"] == "proof":
+            tie = _tie_proof(content, claim, replay_seconds)
         elif claim is not None:
             with recalling([content]):
                 tie = _tie_infeasibility(content, claim, replay_seconds)
@@ -84,7 +90,25 @@ def examine(
         raise checker.Rejected("checking it does not fit in memory") from None
     head = ARITHMETIC_ONLY if tie.scope == "arithmetic" else ""
     tail = " Whether the population bears on the claim is not checked." if "witness" in content else ""
-    return Verified(printable(f"{head}{sentence}. {tie.statement}.{tail}"), tie.scope)
+    return Verified(printable(f"{head}{sentence}. {tie.statement}.{tail}"), tie.scope, content.get("trust"))
+
+
+def _solver(seconds: float) -> Solver:
+    """Z3, with this much time for all of a proof's questions. It is loaded only if there is one."""
+    left = seconds
+
+    def confirms(formula: Any) -> bool:
+        nonlocal left
+        started = time.thread_time()
+        from lpcheck.prover.oracle import question
+
+        status = question(formula, 2 * left).status
+        earn(used := time.thread_time() - started)
+        if (left := left - used) < 0 or status == "unknown":
+            raise checker.TooSlow(f"Z3 does not settle its steps within the limit of {seconds:.1f} s")
+        return status == "unsat"
+
+    return confirms
 
 
 def _shortened(message: str) -> str:
@@ -118,6 +142,21 @@ def _tie_verdict(certificate: dict[str, Any], claim: "Claim | None", seconds: fl
     if not _builds(claim, replayed, certificate["optima"], seconds):
         sentence += ". Its LP is written otherwise than the certificate's; that they are one is not checked"
     return Verified(sentence)
+
+
+def _tie_proof(certificate: dict[str, Any], claim: "Claim | None", seconds: float) -> Verified:
+    name = certificate["claim"]
+    claim = claim or _papers_claim(name)
+    if claim is None:
+        return Verified(
+            f"Whether the claim {name[:80]!r} states this is not checked; give it with --claim", "arithmetic"
+        )
+    if claim.id != name:
+        raise checker.Rejected(f"it is about {name[:80]!r}, not {claim.id}")
+    from lpcheck.prover.matching import match
+
+    match(certificate, claim, lambda point: _replay(claim, point, seconds))
+    return Verified(f"Run again, {name} states just this, throughout its domain")
 
 
 def _papers_claim(name: str) -> "Claim | None":

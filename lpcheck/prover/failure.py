@@ -13,3 +13,7 @@ class Unproved(BaseException):
 
     def __init__(self, reason: str, formula: Tree, model: dict[str, Fraction] | None = None) -> None:
         self.reason, self.formula, self.model = reason, formula, model or {}
+
+
+class Infeasible(Unproved):
+    """A program is infeasible at `model`, or is not shown to be feasible, and the goal says that it is."""

@@ -6,9 +6,10 @@ from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 
+from lpcheck.checker import Rejected
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point, words
-from lpcheck.claims.evaluation import ClaimError, Run, blame, source_file
+from lpcheck.claims.evaluation import ClaimError, blame, source_file
 from lpcheck.claims.printing import as_text
 from lpcheck.claims.result import Result
 from lpcheck.exact.interruption import Interrupted
@@ -16,29 +17,31 @@ from lpcheck.search.engine import SMALL_SPACE, Goal, search
 from lpcheck.search.outcome import SearchResult
 from lpcheck.search.space import Space
 
+from .agreement import DISAGREES, disagreement
 from .budget import Budget
+from .cases import case, certificate_of, point_by_point, splits
+from .draft import Draft
 from .extremes import points_near
+from .failure import Unproved
+from .models import is_family
 from .record import Derivation, Step
 from .scrutiny import Scrutiny, is_affordable
-from .steps import Proof, StepFailed
-from .tracing import Trace, goals_agree, hypotheses_agree, symbols_of, trace
+from .statement import Range, Reading, points_of
+from .theorems import Attempt
+from .tracing import Excluded, Trace, trace_at
 
 Plan = tuple[Mapping[str, object], int, Goal]
 """A scan to be made: its ranges, its size and its goal."""
 
 SCAN_POINTS = 400
-_SCAN_SHARE = {True: 0.5, False: 0.75}
-"""Of the time, by whether a proof follows. A counterexample takes more, to be simplified and certified."""
+_SCAN_SHARE = {True: 0.25, False: 0.6}
+"""Of the time, by whether a proof is likely to follow. A counterexample takes more, to be certified."""
 _TRACE_SHARE = 0.25
 _MODEL_SECONDS = 10
 _ONLY_FEASIBLE = "; only where the LP is feasible"
 _UNKNOWNS = "Unknowns."
 _LEMMA_POINTS = 60
-_COMPARED_POINTS = 4
-_DISAGREES = (
-    "At {} the claim computes one thing on numbers and another on symbols. Write each float in it as a "
-    "Fraction, and do not branch on a parameter's type."
-)
+_CASES_SHOWN = 3
 _being_proved: ContextVar[tuple[Definition, ...]] = ContextVar("lpcheck_being_proved", default=())
 
 
@@ -48,11 +51,16 @@ def prove(claim: Definition, seconds: float | None, scan: SearchResult | None = 
 
 
 def derive(claim: Definition, budget: Budget, scan: SearchResult | Plan) -> Derivation:
-    traced, cut_short = _traced(claim, budget), ""
+    traced, obstacle = _traced(claim, budget.part(_TRACE_SHARE))
+    cut_short = ""
     if not isinstance(scan, SearchResult):
-        is_provable = traced is not None and (claim.argument is not None or not traced.optima)
-        part = budget.part(_SCAN_SHARE[is_provable])
-        scan = _scanned(claim, scan, part)
+        is_provable = traced is not None and (claim.argument is not None or traced.is_read)
+        ranges, points, goal = scan
+        is_finite = _is_small_and_finite(claim) and not ranges
+        part = budget.part(_SCAN_SHARE[is_provable and not is_finite])
+        scan = search(
+            claim, ranges, 0, part.left(), max(points, 2 * SMALL_SPACE) if is_finite else points, goal
+        )
         if part.is_spent and not scan.exhaustive and scan.verdict != "violated":
             cut_short = f"The limit of {budget.limit} cut the scan short."
     found = Derivation(
@@ -65,7 +73,9 @@ def derive(claim: Definition, budget: Budget, scan: SearchResult | Plan) -> Deri
         steps=_stated(traced),
         out_of_time=cut_short,
     )
-    found = _settled(claim, traced, scan, budget, found)
+    found = _Prover(claim, scan, budget, found).settled(traced, obstacle)
+    if found.trust in ("checker", "solver") and found.certificate:  # it owes nothing to the scan
+        return replace(found, out_of_time="")
     if budget.is_spent and found.status != "refuted" and not cut_short:
         return replace(found, out_of_time=f"The limit of {budget.limit} cut the work short.")
     return found
@@ -77,92 +87,204 @@ def domain_of(claim: Definition) -> str:
     return ", ".join(parts) or "no parameters"
 
 
-def _scanned(claim: Definition, plan: Plan, budget: Budget) -> SearchResult:
-    """A small finite domain is scanned whole."""
-    ranges, points, goal = plan
-    most = max(points, 2 * SMALL_SPACE) if _is_small_and_finite(claim) and not ranges else points
-    return search(claim, ranges, 0, budget.left(), most, goal)
+class _Prover:
+    def __init__(self, claim: Definition, scan: SearchResult, budget: Budget, found: Derivation) -> None:
+        self.claim, self.scan, self.budget, self.found = claim, scan, budget, found
+        self.reading: Reading = "assumed" if scan.counts["infeasible"] else "proved"
+        self.glossary = tuple(step for step in found.steps if step.text.startswith(_UNKNOWNS))
 
+    def settled(self, traced: Trace | None, obstacle: str) -> Derivation:
+        claim, scan, found = self.claim, self.scan, self.found
+        if traced and (point := disagreement(claim, traced, {}, scan, self.budget)) is not None:
+            return replace(found, steps=(), hypotheses=(), reason=DISAGREES.format(words(point)))
+        if scan.verdict == "violated":
+            return replace(found, status="refuted", trust="checker", counterexample=scan.result)
+        if scan.counts["violated"]:
+            return replace(found, reason=f"A violation was seen but not certified: {scan.reason}.")
+        if _is_small_and_finite(claim) and scan.exhaustive and scan.ranges == Space(claim.domains, {}).limits:
+            if scan.met and scan.counts["infeasible"] and not claim.argument:
+                return self._unproved(f"{_infeasible(scan)} Exclude them with lc.assume.")
+            if scan.met and not scan.counts["undecided"] + scan.counts["infeasible"]:
+                return self._exhausted(traced)
+        if traced and (claim.argument or traced.is_read):
+            outcome = self._whole(traced, self.budget, by_hand=True)
+            if claim.argument or outcome.trust or self.budget.is_spent:
+                return outcome
+        else:
+            outcome = self._unproved(f"No proof was tried, since {obstacle}.")
+        with suppress(Interrupted):
+            if ranges := self.budget.enforce(lambda: next(splits(claim), None)):
+                return self._by_cases(ranges)
+        if claim.argument and not self.budget.is_spent:
+            raise ClaimError(f"the proof of {claim.id} cannot begin, since {obstacle}")
+        return outcome
 
-def _settled(
-    claim: Definition, traced: Trace | None, scan: SearchResult, budget: Budget, found: Derivation
-) -> Derivation:
-    if traced and (point := _disagreement(claim, traced, scan, budget)) is not None:
-        return replace(found, steps=(), hypotheses=(), reason=_DISAGREES.format(words(point)))
-    if scan.verdict == "violated":
-        return replace(found, status="refuted", trust="checker", counterexample=scan.result)
-    if scan.counts["violated"]:
-        return replace(found, reason=f"A violation was seen but not certified: {scan.reason}.")
-    is_whole_domain = (
-        _is_small_and_finite(claim) and scan.exhaustive and scan.ranges == Space(claim.domains, {}).limits
-    )
-    is_checked = is_whole_domain and scan.met > 0 and not scan.counts["undecided"] + scan.counts["infeasible"]
-    if is_checked and not claim.argument:
-        return replace(found, status="proved", trust="checker", steps=(*found.steps, *_exhaustion(scan)))
+    def _unproved(self, reason: str) -> Derivation:
+        if self.scan.counts["undecided"] > self.scan.met:
+            reason = f"Most scanned points are undecided: {self.scan.reason.rstrip('.')}. {reason}"
+        return replace(self.found, status="tested" if self.scan.met else "undecided", reason=reason)
 
-    def unproved(reason: str) -> Derivation:
-        if scan.counts["undecided"] > scan.met:
-            reason = f"Most scanned points are undecided: {scan.reason.rstrip('.')}. {reason}"
-        return replace(found, status="tested" if scan.met else "undecided", reason=reason)
+    def _exhausted(self, traced: Trace | None) -> Derivation:
+        """Every point is checked, so an argument is wanted only for being shorter, or for being written."""
+        found = self.found
+        if traced and (self.claim.argument or (traced.is_read and self.scan.met > _CASES_SHOWN)):
+            argued = self._whole(traced, self.budget.part(1 if self.claim.argument else 0.3), by_hand=True)
+            if argued.trust == "checker" or (self.claim.argument and argued.status != "proved"):
+                return argued
+            found = replace(argued, facts=()) if self.claim.argument else found
+        step = Step(
+            "certificate",
+            f"The domain is finite. Each point that meets the hypotheses ({self.scan.met:,}) is checked.",
+        )
+        certificate = point_by_point(self.claim, self.budget.deadline)
+        steps = (*found.steps, step)
+        return replace(found, status="proved", trust="checker", steps=steps, certificate=certificate)
 
-    if is_whole_domain and scan.met and scan.counts["infeasible"] and not claim.argument:
-        return unproved(f"{_infeasible(scan)} Exclude them with lc.assume.")
-    try:
-        # Where tracing failed, doing it again raises the error that says why.
-        again = traced or budget.enforce(lambda: trace(claim, symbols_of(claim)))
-        if not traced and (point := _disagreement(claim, again, scan, budget)) is not None:
-            return replace(found, reason=_DISAGREES.format(words(point)))
-        proof = Proof(claim, again, budget, partial(_lemma, budget))
-    except Interrupted:
-        return unproved(f"The claim did not finish its run on symbols within {budget.limit}.")
-    except Exception as error:
-        cause = blame(error, source_file(claim.function))
-        fix = "build any LP in a function, as in lc.optimum(lambda: build(n))"
-        if claim.argument:
-            raise ClaimError(f"{claim.id} cannot be run on symbols: {cause}; {fix}") from error
-        return unproved(f"No proof is attached, and the claim does not run on symbols: {cause}; {fix}.")
-    if proof.optima and not claim.argument:
-        return unproved("No proof is attached.")
-    found = _argued(claim, proof, scan, budget, found)
-    if is_checked and found.status == "proved":  # so nothing rests on the argument
-        return replace(found, trust="checker", facts=(), steps=(*found.steps, *_exhaustion(scan)))
-    return found
+    def _whole(self, traced: Trace, budget: Budget, by_hand: bool) -> Derivation:
+        attempt = Attempt(self.claim, budget, partial(_lemma, budget))
+        try:
+            draft = attempt.prove(traced, self.reading, by_hand)
+            notes, is_partial = self._scrutinised(draft)
+            found = self._proved([], [({}, draft)], [*self.glossary, *draft.steps], notes, is_partial)
+        except Unproved as failure:
+            return self._failed(failure, traced, {}, [*self.glossary, *attempt.steps])
+        if found.trust == "solver" and by_hand and self.claim.argument and not traced.optima:
+            # The written steps may only derive what the claim states, and the claim may need none of them.
+            direct = self._whole(traced, budget.part(0.5), by_hand=False)
+            if direct.trust == "checker":
+                step = Step("checker", "The certificate proves the claim without the steps above.")
+                return replace(direct, steps=(*found.steps, step))
+        return found
 
+    def _by_cases(self, ranges: list[Range]) -> Derivation:
+        attempt = Attempt(self.claim, self.budget, partial(_lemma, self.budget))
+        drafts: list[tuple[Point, Draft | None]] = []
+        steps = [*self.glossary]
+        for fixed in points_of(ranges):
+            try:
+                traced = self.budget.enforce(partial(trace_at, self.claim, fixed))
+            except Excluded:
+                drafts.append((fixed, None))
+                continue
+            except Interrupted:
+                return self._unproved(f"The limit of {self.budget.limit} passed at the case {words(fixed)}.")
+            except Exception as error:
+                return self._unproved(f"The case {words(fixed)} is open, since {_blamed(self.claim, error)}.")
+            if not traced.is_read:
+                return self._unproved(f"The case {words(fixed)} is open, since {_obstacle(traced)}.")
+            if (point := disagreement(self.claim, traced, fixed, self.scan, self.budget)) is not None:
+                return replace(self.found, reason=DISAGREES.format(words(point)))
+            heading = Step("remark", f"The case {words(fixed)}.")
+            try:
+                drafts.append((fixed, attempt.prove(traced, self.reading, by_hand=False)))
+            except Unproved as failure:
+                return self._failed(failure, traced, fixed, [heading, *attempt.steps])
+            if (count := sum(draft is not None for _, draft in drafts)) <= _CASES_SHOWN:
+                steps += [heading, *attempt.steps]
+        if not any(draft for _, draft in drafts):
+            return self._unproved("No case meets the hypotheses.")
+        notes = [f"The certificate has {count - _CASES_SHOWN:,} more cases."] * (count > _CASES_SHOWN)
+        try:
+            return self._proved(ranges, drafts, steps, notes, is_partial=False)
+        except Unproved as failure:
+            return self._unproved(f"{failure.reason.capitalize()}.")
 
-def _argued(
-    claim: Definition, proof: Proof, scan: SearchResult, budget: Budget, found: Derivation
-) -> Derivation:
-    unknowns = tuple(step for step in found.steps if step.text.startswith(_UNKNOWNS))
-    try:
-        _take_steps(claim, proof, budget)
+    def _scrutinised(self, draft: Draft) -> tuple[list[str], bool]:
+        """What came of trying the cited facts, and whether that met an infeasible LP."""
+        if not draft.listed or not self.scan.examples:
+            return [], False
+        if draft.budget.is_spent:
+            raise Unproved(f"the proof was not finished within {draft.budget.limit}", draft.traced.goals[0])
+        scrutiny = Scrutiny(self.claim, draft, self.scan, draft.budget)
+        notes = [scrutiny.report()]
+        if scrutiny.infeasible is not None and not self.scan.counts["infeasible"]:
+            notes.append(f"At {words(scrutiny.infeasible)} an LP is infeasible, and nothing is compared.")
+        return notes, scrutiny.infeasible is not None
+
+    def _proved(
+        self,
+        ranges: list[Range],
+        drafts: list[tuple[Point, Draft | None]],
+        steps: list[Step],
+        notes: list[str],
+        is_partial: bool,
+    ) -> Derivation:
+        scan, made = self.scan, [draft for _, draft in drafts if draft]
+        goal = made[0].traced.goals[0]
         if not scan.examples:
-            raise StepFailed("the scan found no point that meets the hypotheses", proof.goals[0])
-        if budget.is_spent:  # then the formulas may not have been compared with the runs on numbers
-            raise StepFailed(f"the proof was not finished within {budget.limit}", proof.goals[0])
-        scrutiny = Scrutiny(claim, proof, scan, budget)
-        notes = [f"The hypotheses can be met: {words(scan.examples[0]) or 'there are no parameters'}."]
-        notes.append(scrutiny.report() if proof.listed or proof.borrowed else "")
-    except StepFailed as failure:
-        if counterexample := _counterexample(claim, failure, scan, budget, bool(proof.optima)):
-            return replace(found, status="refuted", trust="checker", counterexample=counterexample)
+            raise Unproved("the scan found no point that meets the hypotheses", goal)
+        if self.budget.is_spent:  # then the formulas may not have been compared with the runs on numbers
+            raise Unproved(f"the proof was not finished within {self.budget.limit}", goal)
+        cases = [case(at, theorem=draft.fields) if draft else case(at, excluded=True) for at, draft in drafts]
+        try:
+            certificate = certificate_of(self.claim, ranges, cases)
+        except Rejected as error:
+            raise Unproved(f"the checker rejected the proof: {error}", goal) from None
+        is_partial |= any(draft.statement["feasibility"] == "assumed" and not draft.listed for draft in made)
+        notes = [
+            f"The hypotheses can be met: {words(scan.examples[0]) or 'there are no parameters'}.",
+            *notes,
+        ]
+        notes += [_infeasible(scan)] * bool(scan.counts["infeasible"])
+        return replace(
+            self.found,
+            status="proved",
+            trust=certificate["trust"],
+            domain=domain_of(self.claim) + _ONLY_FEASIBLE * bool(is_partial or scan.counts["infeasible"]),
+            facts=tuple(dict.fromkeys(fact for draft in made for fact in draft.listed)),
+            steps=(*steps, Step("remark", " ".join(filter(None, notes)))),
+            certificate=certificate,
+        )
+
+    def _failed(self, failure: Unproved, traced: Trace, fixed: Point, steps: list[Step]) -> Derivation:
+        if counterexample := self._counterexample(failure, traced, fixed):
+            return replace(self.found, status="refuted", trust="checker", counterexample=counterexample)
         failed = Step("failed", f"This step fails: {failure.reason}.", (failure.formula,))
-        reason = f"{as_text(failure.formula)}: {failure.reason}."
-        return replace(found, steps=(*unknowns, *proof.steps, failed), reason=reason)
-    if scan.counts["infeasible"]:
-        notes.append(_infeasible(scan))
-    elif scrutiny.infeasible is not None:
-        notes.append(f"At {words(scrutiny.infeasible)} an LP is infeasible, and nothing is compared.")
-        found = replace(found, domain=found.domain + _ONLY_FEASIBLE)
-    facts = tuple(dict.fromkeys(proof.listed))
-    steps = (*unknowns, *proof.steps, Step("z3", " ".join(filter(None, notes))))
-    return replace(found, status="proved", trust="cited" if facts else "solver", facts=facts, steps=steps)
+        reason = f"{f'At {words(fixed)}, ' * bool(fixed)}{as_text(failure.formula)}: {failure.reason}."
+        is_open = traced.optima and not self.claim.argument
+        found = (
+            self._unproved(f"No proof was found. {reason}") if is_open else replace(self.found, reason=reason)
+        )
+        return replace(found, steps=(*steps, failed))
 
-
-def _traced(claim: Definition, budget: Budget) -> Trace | None:
-    try:
-        return budget.part(_TRACE_SHARE).enforce(lambda: trace(claim, symbols_of(claim)))
-    except (Exception, Interrupted):
+    def _counterexample(self, failure: Unproved, traced: Trace, fixed: Point) -> Result | None:
+        """A model only proposes: it counts if the claim is violated there, or at a simpler point nearby."""
+        may_grow = any(not source.model or is_family(source.model.program) for source in traced.sources)
+        for point in points_near(self.claim.domains, failure.model | fixed) if failure.model or fixed else ():
+            if may_grow and not is_affordable(self.claim, point, self.scan):
+                continue
+            with suppress(ClaimError):
+                if (
+                    self.claim.evaluate(point, min(self.budget.for_step(), _MODEL_SECONDS)).verdict
+                    == "violated"
+                ):
+                    result = self.claim.certified(point)
+                    return result if result.verdict == "violated" else None
         return None
+
+
+def _traced(claim: Definition, budget: Budget) -> tuple[Trace | None, str]:
+    """And why a proof cannot begin from it, if none can."""
+    try:
+        traced = budget.enforce(lambda: trace_at(claim, {}))
+    except Interrupted:
+        return None, f"the claim did not finish its run on symbols within {budget.limit}"
+    except Exception as error:
+        return None, _blamed(claim, error)
+    return traced, _obstacle(traced)
+
+
+def _blamed(claim: Definition, error: Exception) -> str:
+    return f"the claim does not run on symbols: {blame(error, source_file(claim.function))}"
+
+
+def _obstacle(traced: Trace) -> str:
+    for symbol, source in zip(traced.optima, traced.sources, strict=True):
+        if source.obstacle:
+            return f"the LP cannot be read on symbols: {source.obstacle}"
+        if not source.model:
+            return f"{symbol} is computed by a function, and no proof is attached"
+    return ""
 
 
 def _stated(traced: Trace | None) -> tuple[Step, ...]:
@@ -183,28 +305,8 @@ def _stated(traced: Trace | None) -> tuple[Step, ...]:
     return (*glossary, *(step for step in steps if step.formulas))
 
 
-def _disagreement(claim: Definition, traced: Trace, scan: SearchResult, budget: Budget) -> Point | None:
-    """A scanned point at which the formulas are not what the claim computes."""
-    for point, verdict in scan.verdicts:
-        if not hypotheses_agree(traced, point, verdict):
-            return point
-    for point in (*scan.examples[:_COMPARED_POINTS], *([scan.result.parameters] if scan.result else [])):
-        run = Run(deadline=budget.deadline)
-        if claim.judge(point, run).gap is not None and not goals_agree(traced, point, run):
-            return point
-    return None
-
-
 def _infeasible(scan: SearchResult) -> str:
     return f"At {scan.counts['infeasible']:,} scanned points an LP is infeasible, and nothing is compared."
-
-
-def _exhaustion(scan: SearchResult) -> list[Step]:
-    if scan.met > 1 or not scan.result or not scan.result.solutions:
-        text = f"The domain is finite. Each point that meets the hypotheses ({scan.met:,}) is checked."
-        return [Step("certificate", text)]
-    text = "Only one point meets the hypotheses, and the comparison there is checked exactly."
-    return [Step("certificate", text, (), scan.result.certificate)]
 
 
 def _lemma(budget: Budget, lemma: Definition) -> Derivation | None:
@@ -223,30 +325,3 @@ def _is_small_and_finite(claim: Definition) -> bool:
     if not all(domain.whole and domain.high is not None and domain.default is None for domain in domains):
         return False
     return (Space(claim.domains, {}).size() or 0) <= SMALL_SPACE
-
-
-def _take_steps(claim: Definition, proof: Proof, budget: Budget) -> None:
-    proof.begin()
-    if claim.argument:
-        try:
-            budget.enforce(partial(claim.argument, proof, **proof.parameters))
-        except Interrupted:
-            raise StepFailed(f"the proof was not finished within {budget.limit}", proof.goals[0]) from None
-        except Exception as error:
-            cause = blame(error, source_file(claim.argument))
-            raise ClaimError(f"the proof of {claim.id}: {cause}") from error
-    proof.conclude()
-
-
-def _counterexample(
-    claim: Definition, failure: StepFailed, scan: SearchResult, budget: Budget, solves_lp: bool
-) -> Result | None:
-    """A model only proposes: it counts if the claim is violated there, or at a simpler point nearby."""
-    for point in points_near(claim.domains, failure.model) if failure.model else ():
-        if solves_lp and not is_affordable(claim, point, scan):
-            continue
-        with suppress(ClaimError):
-            if claim.evaluate(point, min(budget.for_step(), _MODEL_SECONDS)).verdict == "violated":
-                result = claim.certified(point)
-                return result if result.verdict == "violated" else None
-    return None

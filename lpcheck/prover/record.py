@@ -16,7 +16,7 @@ Status = Literal["proved", "refuted", "tested", "simulated", "undecided"]
 STATUSES: tuple[Status, ...] = ("proved", "refuted", "tested", "simulated", "undecided")
 Trust = Literal["checker", "solver", "cited"]
 TRUSTS: tuple[Trust, ...] = ("checker", "solver", "cited")
-Backing = Literal["hypothesis", "sympy", "z3", "certificate", "cited", "claim", "remark", "failed"]
+Backing = Literal["hypothesis", "checker", "sympy", "z3", "certificate", "cited", "claim", "remark", "failed"]
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,8 @@ class Derivation:
     out_of_time: str = ""
     """What the time limit cut short, if anything."""
     steps: tuple[Step, ...] = ()
+    certificate: Certificate | None = None
+    """Of a proof. A refutation's is its counterexample's."""
     counterexample: Result | None = None
     reason: str = ""
     """Why the claim is not proved, unless it is refuted."""

@@ -18,9 +18,10 @@ from lpcheck.search.space import complexity
 
 from . import smt
 from .budget import Budget
+from .draft import Borrowed, Draft, Trusted
 from .extremes import extreme_points, points_near
+from .failure import Unproved
 from .instances import FALSE, Values, at, hold, symbols_in
-from .steps import Borrowed, Proof, StepFailed, Trusted
 
 _JUDGED = ("tight", "loose")
 _SOLVED_POINTS = 24
@@ -33,14 +34,14 @@ _SAFE_SIZE, _SAFE_GROWTH, _RUN_SECONDS = 2_000, 4, 60
 
 
 class Scrutiny:
-    """Each method raises `StepFailed`, with the point, where something trusted is false."""
+    """Each method raises `Unproved`, with the point, where something trusted is false."""
 
-    def __init__(self, claim: Definition, proof: Proof, scan: SearchResult, budget: Budget) -> None:
+    def __init__(self, claim: Definition, proof: Draft, scan: SearchResult, budget: Budget) -> None:
         self.claim, self.proof, self.scan, self.budget = claim, proof, scan, budget
         self.infeasible: Point | None = None
         """A point that the scan did not meet, at which an LP is infeasible."""
         self._judged = [point for point, verdict in scan.verdicts if verdict in _JUDGED]
-        self._unknowns = [str(symbol) for symbol in proof.optima]
+        self._unknowns = [str(symbol) for symbol in proof.traced.optima]
         self._groups = _connected(proof.trusted, set(claim.domains))
 
     def report(self) -> str:
@@ -102,7 +103,7 @@ class Scrutiny:
             result = lemma.judge(there, run := Run(deadline=self.budget.deadline))
             if result.verdict in ("infeasible", "violated"):
                 reason = f"at {words(point)} it needs {lemma.id} at {words(there)}, which is {result.verdict}"
-                raise StepFailed(reason, borrowed.stand_in, _values(point))
+                raise Unproved(reason, borrowed.stand_in, _values(point))
             if result.verdict in _JUDGED:
                 return Trusted(source, ("==", borrowed.stand_in, numeric(run.optima[0].tree)))
         return None
@@ -118,7 +119,7 @@ class Scrutiny:
 
     def _may_apply(self, point: Point) -> bool:
         with suppress(ZeroDivisionError):
-            return all(at(hypothesis, _values(point)) != FALSE for hypothesis in self.proof.hypotheses)
+            return all(at(hypothesis, _values(point)) != FALSE for hypothesis in self.proof.traced.hypotheses)
         return False
 
     def _by_parameters(self, point: Point, groups: Sequence[list[Trusted]] = ()) -> bool | None:
@@ -136,8 +137,8 @@ class Scrutiny:
         if result and result.verdict == "not-applicable":
             return None
         if result is None or result.verdict == "undecided":
-            applies = hold(self.proof.hypotheses, _values(point), self.budget.for_step())
-            is_open = symbols_in(*self.proof.hypotheses) - set(point)
+            applies = hold(self.proof.traced.hypotheses, _values(point), self.budget.for_step())
+            is_open = symbols_in(*self.proof.traced.hypotheses) - set(point)
             may_be_infeasible = self.infeasible is not None or self.scan.counts["infeasible"]
             if is_open or not applies or (may_be_infeasible and symbols_in(culprit.formula) - set(point)):
                 return None
@@ -173,7 +174,10 @@ class Scrutiny:
     def _ask_z3(self, group: list[Trusted]) -> bool:
         """Tries the parameters at which Z3 says the facts cannot hold. Returns whether there are none."""
         domains, formulas = self.claim.domains, [fact.formula for fact in group]
-        known = [*self.proof.domain, *(h for h in self.proof.hypotheses if symbols_in(h) <= set(domains))]
+        known = [
+            *self.proof.traced.domain,
+            *(h for h in self.proof.traced.hypotheses if symbols_in(h) <= set(domains)),
+        ]
         for _ in range(_PROPOSALS):
             if self.budget.is_spent:
                 return False
@@ -195,7 +199,7 @@ class Scrutiny:
         except ClaimError:
             return None, run
         if result.verdict == "undecided" and any(s.status == "unbounded" for s in run.solutions):
-            raise StepFailed(f"the LP is unbounded at {words(point)}", self.proof.goals[0])
+            raise Unproved(f"the LP is unbounded at {words(point)}", self.proof.traced.goals[0])
         return result, run
 
 
@@ -232,8 +236,8 @@ def _elsewhere(model: dict[str, Fraction], claim: Definition) -> list[Tree]:
     return conditions or [("!=", ("symbol", name), value) for name, value in model.items()] or [FALSE]
 
 
-def _failure(culprit: Trusted, where: str, point: Point) -> StepFailed:
-    return StepFailed(
+def _failure(culprit: Trusted, where: str, point: Point) -> Unproved:
+    return Unproved(
         f"this is taken on trust from {culprit.source}, and fails {where}", culprit.formula, _values(point)
     )
 

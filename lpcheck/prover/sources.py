@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 from lpcheck.claims.printing import Tree
 from lpcheck.claims.quantity import Quantity
 
+from .models import Model
+
 _LONGEST_TEXT = 160
 # A placeholder cannot refuse these, so it could take a branch that the real object does not.
 _UNSEEN_TESTS = ("IS_OP", "NONE")
@@ -27,6 +29,9 @@ class Source(NamedTuple):
     """The user's code, or empty if it cannot be found."""
     recipe: object
     """Equal only where the same functions are applied to the same formulas."""
+    model: Model | None = None
+    obstacle: str = ""
+    """Why an LP has no model."""
 
 
 def source_of(builder: object, is_lp: bool) -> Source:

@@ -1,9 +1,9 @@
-"""Running a claim on symbols, and confirming that the formulas say what its runs on numbers do."""
+"""Running a claim on symbols."""
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from types import FrameType
 from typing import Any, NamedTuple
@@ -11,14 +11,23 @@ from typing import Any, NamedTuple
 from lpcheck.claims.arithmetic import Number
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
-from lpcheck.claims.evaluation import Run, comparisons, optimum_first, running, source_file
+from lpcheck.claims.evaluation import Run, blame, comparisons, running, source_file
 from lpcheck.claims.printing import Tree
-from lpcheck.claims.quantity import Condition, Quantity, Undecidable, compare, condition_of, tree_of
+from lpcheck.claims.quantity import RELATIONS, Quantity, condition_of, tree_of
+from lpcheck.exact.errors import InputError
+from lpcheck.exact.rounding import Inexact, exact_constants
 
+from .models import read_model
 from .sources import Source, source_of
 
 
+class Excluded(InputError):
+    """A hypothesis fails, whatever the values of the symbols."""
+
+
 class Trace(NamedTuple):
+    kinds: dict[str, str]
+    """Whether each parameter that is a symbol is an integer or real."""
     domain: list[Tree]
     hypotheses: list[Tree]
     goals: list[Tree]
@@ -26,37 +35,82 @@ class Trace(NamedTuple):
     sources: list[Source]
     """What computes each of the optima."""
 
+    @property
+    def is_read(self) -> bool:
+        """Whether the formulas say all that the claim does."""
+        return all(source.model for source in self.sources)
+
 
 def symbols_of(claim: Definition) -> dict[str, Quantity]:
     return {name: Quantity(("symbol", name)) for name in claim.domains}
 
 
-def trace(claim: Definition, arguments: Mapping[str, Any], optimum: Number = None) -> Trace:
-    """The claim's own domain, hypotheses and conclusions. `optimum` stands for its LP's, if given."""
-    domain = [c for name, d in claim.domains.items() for c in d.conditions(arguments[name], arguments)]
+def trace_at(claim: Definition, fixed: Point) -> Trace:
+    """With its models, and with these parameters at their values."""
+    kinds = {name: "integer" if d.whole else "real" for name, d in claim.domains.items() if name not in fixed}
+    run = Run("trace")
+    try:
+        traced = _trace(claim, symbols_of(claim) | fixed, run, kinds)
+    except Exception:  # past a false hypothesis the code need not make sense
+        if not any(plain_truth(hypothesis.tree) is False for hypothesis in run.hypotheses):
+            raise
+    if any(plain_truth(hypothesis.tree) is False for hypothesis in run.hypotheses):
+        raise Excluded("a hypothesis fails")
+    if len({*claim.domains, *map(str, traced.optima)}) < len(claim.domains) + len(traced.optima):
+        raise InputError("a parameter has the name of an optimum; rename it")
+    return traced
+
+
+def trace_lemma(lemma: Definition, arguments: Mapping[str, Any], optimum: Number) -> Trace:
+    """Without its models. `optimum` stands for its LP's, if given."""
     run = Run("trace", stand_in=None if optimum is None else Quantity(tree_of(optimum)))
+    return _trace(lemma, arguments, run, None)
+
+
+def plain_truth(formula: Any) -> bool | None:
+    """Of a comparison of two rationals."""
+    is_numeric = formula[0] in RELATIONS and all(isinstance(side, Fraction) for side in formula[1:])
+    return RELATIONS[formula[0]](*formula[1:]) if is_numeric else None
+
+
+def _trace(claim: Definition, arguments: Mapping[str, Any], run: Run, kinds: dict[str, str] | None) -> Trace:
+    domains, file = claim.domains.items(), source_file(claim.function)
+    domain = [condition_of(c) for name, d in domains for c in d.conditions(arguments[name], arguments)]
+    if kinds is not None and any(plain_truth(condition.tree) is False for condition in domain):
+        raise Excluded("it is outside the domain")
     sources: list[Source] = []
 
-    def on_unknown(builder: object, is_lp: bool) -> None:
-        watching = sys.gettrace()
-        sys.settrace(None)  # what a builder raises on placeholders is no error of the claim's
-        try:
-            sources.append(source_of(builder, is_lp))
-        finally:
-            sys.settrace(watching)
+    def on_unknown(builder: Any, is_lp: bool) -> None:
+        with _watching(None):  # what a builder raises on symbols is no error of the claim's
+            source = source_of(builder, is_lp)
+            sources.append(
+                _with_model(source, builder, kinds, file) if is_lp and kinds is not None else source
+            )
 
     run.on_unknown = on_unknown
-    with running(run), _nothing_caught(os.path.dirname(source_file(claim.function))):
+    with running(run), _faithfully(file):
         goals = comparisons(claim.function(**arguments))
-    conditions: list[Tree] = [condition_of(c).tree for c in domain]
-    return Trace(conditions, [h.tree for h in run.hypotheses], [*goals], run.optima, sources)
+    conditions, hypotheses = ([c.tree for c in listed] for listed in (domain, run.hypotheses))
+    return Trace(kinds or {}, conditions, hypotheses, [*goals], run.optima, sources)
+
+
+def _with_model(source: Source, builder: Any, kinds: Mapping[str, str], file: str) -> Source:
+    try:
+        with _faithfully(file):
+            problem = builder() if callable(builder) else builder
+            return source._replace(model=read_model(problem, set(kinds)))
+    except Exception as error:
+        return source._replace(obstacle=blame(error, file))
 
 
 @contextmanager
-def _nothing_caught(folder: str) -> Iterator[None]:
-    """Code that catches what a symbol raises takes a branch that numbers do not, so the error is raised
-    again."""
+def _faithfully(file: str) -> Iterator[None]:
+    """Raises if a number is rounded, or if the user's code catches an error.
+
+    Code that catches what a symbol raises takes a branch that numbers do not.
+    """
     errors: list[BaseException] = []
+    folder = os.path.dirname(file)
 
     def watch(frame: FrameType, event: str, argument: Any) -> Any:
         if event == "exception" and not isinstance(argument[1], StopIteration | GeneratorExit | ImportError):
@@ -64,50 +118,19 @@ def _nothing_caught(folder: str) -> Iterator[None]:
         name = frame.f_code.co_filename
         return watch if os.path.dirname(name) == folder and not name.startswith("<frozen") else None
 
+    with exact_constants() as rounding, _watching(watch):
+        yield
+    if errors:
+        raise errors[0]
+    if rounding.lost:
+        raise Inexact(rounding.lost)
+
+
+@contextmanager
+def _watching(watch: Callable[..., Any] | None) -> Iterator[None]:
     earlier = sys.gettrace()
     sys.settrace(watch)
     try:
         yield
     finally:
         sys.settrace(earlier)
-    if errors:
-        raise errors[0]
-
-
-def hypotheses_agree(traced: Trace, point: Point, verdict: str) -> bool:
-    """They may not if the claim tests a type, or if a float such as `0.1 * n` rounds on numbers alone."""
-    values: dict[str, Tree] = {name: Fraction(value) for name, value in point.items()}
-    try:
-        holds = all(Condition(_at(hypothesis, values)) for hypothesis in traced.hypotheses)
-    except (KeyError, Undecidable):  # it speaks of an optimum, or digits cannot tell
-        return True
-    return verdict not in (("not-applicable",) if holds else ("tight", "loose", "violated"))
-
-
-def goals_agree(traced: Trace, point: Point, run: Run) -> bool:
-    """Whether the comparison that decided a run on numbers is, in value, one of the traced ones."""
-    if run.comparison is None or len(run.optima) != len(traced.optima):
-        return False
-    values: dict[str, Tree] = {name: Fraction(value) for name, value in point.items()}
-    values |= {str(symbol): value.tree for symbol, value in zip(traced.optima, run.optima, strict=True)}
-    relation, *sides = run.comparison
-    with suppress(Undecidable):  # as for an unbounded optimum
-        goals = (optimum_first(_at(goal, values)) for goal in traced.goals)
-        return any(goal[0] == relation and all(map(_is_same, goal[1:], sides)) for goal in goals)
-    return True
-
-
-def _is_same(left: Tree, right: Tree) -> bool:
-    return left == right or compare(left, right) == 0
-
-
-def _at(tree: Any, values: Mapping[str, Tree]) -> Any:
-    if isinstance(tree, Fraction) or tree[0] == "optimum":
-        return tree
-    if tree[0] == "symbol":
-        return values[tree[1]]
-    if tree[0] == "named":
-        return _at(tree[2], values)
-    if tree[0] == "if":
-        return _at(tree[2] if Condition(_at(tree[1], values)) else tree[3], values)
-    return (tree[0], *(_at(part, values) for part in tree[1:]))

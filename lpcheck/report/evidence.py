@@ -6,6 +6,7 @@ from pathlib import Path
 
 from lpcheck.claims.result import Result
 from lpcheck.exact.files import write_certificate
+from lpcheck.exact.solution import Certificate
 from lpcheck.papers.finding import Finding
 
 FOLDER = "certificates"
@@ -29,10 +30,17 @@ def exhibit(finding: Finding) -> Result | None:
     return finding.counterexample or (closest if closest and closest.profile else None)
 
 
+def deciding(finding: Finding) -> Certificate | None:
+    """That of the proof, or of the counterexample."""
+    holder = finding.counterexample or finding.derivation
+    return holder.certificate if holder else None
+
+
 def write_certificates(folder: Path, stem: str, finding: Finding) -> list[str]:
     """Returns their paths, relative to the folder."""
     shown = exhibit(finding)
     named = {stem: shown.certificate if shown else None}
+    named[f"{stem}+proof"] = finding.derivation.certificate if finding.derivation else None
     for number, step in enumerate(finding.derivation.all_steps() if finding.derivation else [], start=1):
         named[f"{stem}+step-{number}"] = step.certificate
     written = []

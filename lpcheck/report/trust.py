@@ -11,13 +11,14 @@ STATUSES: dict[Status, str] = {
 }
 TRUSTS: dict[Trust, str] = {
     "checker": "Only the certificate checker, and that the claim says what was meant.",
-    "solver": "Also Z3 or sympy.",
+    "solver": "Also Z3, on statements that the certificate spells out.",
     "cited": "Also the listed facts, which are argued in prose here or in a lemma, and only tried at points.",
 }
 BACKINGS: dict[Backing, str] = {
     "hypothesis": "Assumed by the statement.",
-    "sympy": "An identity, a sum or a solution that sympy computed.",
-    "z3": "Z3's nonlinear real arithmetic derived it from the facts before it.",
+    "checker": "The certificate derives it from the facts before it, by the checker's rules.",
+    "sympy": "An identity, a sum or a solution that sympy computed. The certificate does not rest on it.",
+    "z3": "The certificate derives it, but Z3 must confirm a statement about polynomials on the way.",
     "certificate": "An exact optimum that the checker accepted.",
     "cited": "Taken on trust. Read it: the program only tries to break it.",
     "claim": "Another claim, which is proved first.",

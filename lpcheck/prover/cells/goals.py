@@ -17,16 +17,12 @@ from lpcheck.exact.symbolic.linear import NotLinear, System, data_atoms, system_
 
 from ..argument import Argument
 from ..budget import Budget
-from ..failure import Unproved
+from ..failure import Infeasible, Unproved
 from ..oracle import known
 from .atoms import is_rough
 from .counterexamples import rational_point
 from .findings import Finding, Solved, settle_divisors, steps_for
 from .space import Point, Space
-
-
-class Infeasible(Unproved):
-    """A program is infeasible at `model`, and the goal says that it never is."""
 
 
 def argue(argument: Argument, optimum: str, goal: Tree) -> None:

@@ -1,0 +1,76 @@
+"""Proof certificates. Each has a theorem or a checked point for each value of some finite parameters."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, islice
+from typing import Any
+
+from lpcheck import checker
+from lpcheck.checker.proof.cases import established
+from lpcheck.checker.proof.rules import Debts
+from lpcheck.claims.certificates import certify
+from lpcheck.claims.definition import Definition
+from lpcheck.claims.domains import Point, outside
+from lpcheck.claims.evaluation import Run
+from lpcheck.exact.solution import Certificate
+
+from .oracle import confirms
+from .statement import Range, finite_ranges, points_of, write_ranges
+from .tracing import Excluded, trace_at
+
+MOST_CASES = 300
+_MOST_FINITE_PARAMETERS = 6
+
+
+def certificate_of(claim: Definition, ranges: list[Range], cases: list[dict[str, Any]]) -> Certificate:
+    """Its trust is what the checker finds it to be. Raises `Rejected` if the checker does."""
+    certificate = {"format": checker.FORMAT, "kind": "proof", "claim": claim.id, "trust": ""}
+    certificate |= {"ranges": write_ranges(ranges), "cases": cases}
+    established(certificate, checker.check, debts := Debts(confirms))
+    return certificate | {"trust": debts.trust}
+
+
+def case(point: Point, **content: object) -> dict[str, Any]:
+    return {"at": {name: str(value) for name, value in point.items()}, **content}
+
+
+def splits(claim: Definition) -> Iterator[list[Range]]:
+    """The ways to take finite parameters value by value that let the claim be read, the smallest first."""
+    finite = [name for name in claim.domains if finite_ranges(claim, [name])][:_MOST_FINITE_PARAMETERS]
+    options = []
+    for names in (names for size in range(len(finite)) for names in combinations(finite, size + 1)):
+        ranges = finite_ranges(claim, names) or []
+        if len(points := list(islice(points_of(ranges), MOST_CASES + 1))) <= MOST_CASES:
+            options.append((ranges, points))
+    for ranges, points in sorted(options, key=lambda option: len(option[1])):
+        if next((read for point in points if (read := _is_read(claim, point)) is not None), False):
+            yield ranges
+
+
+def _is_read(claim: Definition, fixed: Point) -> bool | None:
+    try:
+        return trace_at(claim, fixed).is_read
+    except Excluded:
+        return None
+    except Exception:
+        return False
+
+
+def point_by_point(claim: Definition, deadline: float | None) -> Certificate | None:
+    """For a finite domain in which the claim holds. None if time runs out."""
+    ranges, cases = finite_ranges(claim, claim.domains) or [], []
+    for point in points_of(ranges):
+        result = None if outside(claim.domains, point) else claim.judge(point, run := Run(deadline=deadline))
+        if result is None or result.verdict == "not-applicable":
+            cases.append(case(point, excluded=True))
+        elif result.verdict in ("tight", "loose"):
+            parts = [
+                certify(replace(result, **fields), comparison, None) for fields, comparison in run.judged
+            ]
+            cases.append(case(point, comparisons=parts))
+        else:
+            return None
+    with suppress(checker.Rejected):
+        return certificate_of(claim, ranges, cases)
+    return None

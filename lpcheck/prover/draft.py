@@ -1,0 +1,189 @@
+"""One theorem's proof in the making: the certificate's steps, and the steps that a reader sees."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from lpcheck.checker.proof.programs import defined
+from lpcheck.checker.proof.rules import Debts, read_theorem
+from lpcheck.checker.proof.syntax import write
+from lpcheck.checker.proof.terms import TRUE, Tree, has, joined, mapped, symbols
+from lpcheck.claims.definition import Definition
+from lpcheck.claims.formulation import plain, unused
+
+from . import cells, inequalities
+from .argument import Argument
+from .budget import Budget
+from .failure import Unproved
+from .models import is_family
+from .narration import Narrator, backing_of
+from .oracle import confirms
+from .record import EXISTENCE, Fact, Step
+from .statement import Reading, statement_of
+from .tracing import Trace
+
+_METHODS: dict[bool, Callable[[Argument, str, Tree], None]] = {False: cells.argue}
+"""What finds the steps about a program, by whether it is a family."""
+_UNDEFINED = "an expression is defined only under this condition, and "
+
+
+class Restart(BaseException):
+    """The proof needs the claim's LPs to be read otherwise."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+
+
+class Trusted(NamedTuple):
+    source: str
+    formula: Tree
+
+
+class Borrowed(NamedTuple):
+    """A lemma's optimum at some arguments, which is trusted to be `stand_in`."""
+
+    lemma: Definition
+    arguments: dict[str, Tree]
+    stand_in: Tree
+
+
+class Draft:
+    def __init__(self, traced: Trace, reading: Reading, budget: Budget) -> None:
+        self.traced, self.reading, self.budget = traced, reading, budget
+        self.statement = statement_of(traced, reading)
+        self.theorem = read_theorem(self.statement, Debts(confirms))
+        self.programs = self.theorem.start.programs
+        self.argument = Argument(self.theorem.start, budget, inequalities.find_steps)
+        self.listed: list[Fact] = []
+        self.trusted: list[Trusted] = []
+        self.borrowed: list[Borrowed] = []
+        self.steps: list[Step] = []
+        self._narrator = Narrator(self.programs, [*traced.hypotheses, *traced.goals])
+        self._defined: dict[str, Any] = {}
+        self._told = 0
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        return self.statement | {"defined": self._defined, "proof": self.argument.steps}
+
+    def begin(self) -> None:
+        self.steps += self._narrator.statement()
+        stated = (("Domain.", self.traced.domain), ("Hypotheses.", self.traced.hypotheses))
+        self.steps += [Step("hypothesis", text, tuple(formulas)) for text, formulas in stated if formulas]
+        try:
+            self._defined = self.argument.proofs(self.theorem.blank, self.theorem.obligations)
+        except Unproved as failure:
+            if self.programs and self.reading == "assumed" and not failure.reason.startswith("hypothesis"):
+                raise Restart("opaque") from None
+            raise Unproved(_UNDEFINED + failure.reason, failure.formula, failure.model) from None
+        if sum(source.is_lp for source in self.traced.sources) > len(self.programs):
+            self.cite(EXISTENCE)
+
+    def cite(self, fact: Fact) -> None:
+        """Prose about an optimum presumes that there is one."""
+        if self.programs and self.reading == "proved":
+            raise Restart("assumed")
+        if self.programs and fact != EXISTENCE and EXISTENCE not in self.listed:
+            self.cite(EXISTENCE)
+        for formula in list(map(plain, fact.formulas)) or [TRUE]:
+            self.require_defined(formula)
+            self.argument.take({"cite": write(formula), "source": fact.text})
+        self.listed.append(fact)
+        self.say(Step("cited", fact.text, fact.formulas))
+
+    def say(self, step: Step) -> None:
+        """The step stands for all that the certificate has gained since the last one."""
+        if step.backing == "checker":
+            step = replace(step, backing=backing_of(self.argument.steps[self._told :]))
+        self.steps.append(step)
+        self._told = len(self.argument.steps)
+
+    def tell(self, why: str = "") -> None:
+        """Says which rows and points the certificate has gained since the last step."""
+        for number, step in enumerate(self._narrator.told(self.argument.steps[self._told :])):
+            self.steps.append(replace(step, text=f"{why} {step.text}".strip()) if not number else step)
+        self._told = len(self.argument.steps)
+
+    def require(self, formula: Tree) -> None:
+        for part in _conjuncts(formula):
+            if not self.argument.context.facts.truth(part):
+                self.argument.show(part)
+
+    def require_defined(self, formula: Tree) -> list[Tree]:
+        """Shows, and returns, what keeps its quotients, roots and powers defined."""
+        if has(formula, "sum") or has(formula, "at"):  # only a conclusion has to be, and the checker asks
+            return []
+        needed = list(_conjuncts(defined(formula, self.argument.context.facts, {})))
+        try:
+            self.require(joined("and", needed))
+        except Unproved as failure:
+            raise Unproved(_UNDEFINED + failure.reason, failure.formula, failure.model) from None
+        return needed
+
+    def show_alone(self, formula: Tree, premises: Sequence[Tree], opaque: Sequence[Tree]) -> None:
+        """By a lemma whose only hypotheses are the premises, and in which each opaque term is an unknown."""
+        facts = self.argument.context.facts
+        taken = facts.names | facts.variables.keys()
+        names: dict[Tree, str] = {}
+
+        def hidden(tree: Tree) -> Tree:
+            is_closed = isinstance(tree, tuple) and (
+                tree[0] == "at" or (tree[0] == "sum" and has(tree, "at"))
+            )
+            if tree not in opaque and not is_closed:
+                return tree if isinstance(tree, tuple) and tree[0] == "sum" else mapped(tree, hidden)
+            if tree not in names:
+                names[tree] = unused("u", taken)
+            return ("symbol", names[tree])
+
+        *assumed, conclusion = stated = [hidden(tree) for tree in (*premises, formula)]
+        needed = [
+            part for tree in stated if not has(tree, "sum") for part in _conjuncts(defined(tree, facts, {}))
+        ]
+        terms = {name: ("symbol", name) for name in sorted(set().union(*map(symbols, stated)))}
+        terms |= {name: tree for tree, name in names.items()}
+        lemma: dict[str, Any] = {
+            "parameters": {name: "integer" if name in facts.integers else "real" for name in terms},
+            "hypotheses": [*map(write, dict.fromkeys([*needed, *assumed]))],
+            "programs": [],
+            "feasibility": "proved",
+            "conclusions": [write(conclusion)],
+        }
+        theorem = read_theorem(lemma, Debts(confirms))
+        inner = Argument(theorem.start, self.budget, self.argument.find)
+        try:
+            lemma |= {"defined": inner.proofs(theorem.blank, theorem.obligations), "proof": inner.steps}
+            inner.show(theorem.goal)
+        except Unproved as failure:
+            raise Unproved(failure.reason, formula, failure.model) from None
+        self.argument.take({"use": lemma, "at": {name: write(term) for name, term in terms.items()}})
+        self.require(formula)
+
+    def conclude(self) -> None:
+        goals, start = tuple(self.traced.goals), len(self.argument.steps)
+        if self.programs and not (start and self._follows()):
+            for name, program in self.programs.items():
+                if method := _METHODS.get(is_family(program)):
+                    method(self.argument, name, self.theorem.goal)
+            self.tell()
+        for goal in goals:
+            self.require_defined(plain(goal))
+        self.require(self.theorem.goal)
+        if self.steps and self.steps[-1].formulas == goals and len(self.argument.steps) == start:
+            self.steps[-1] = replace(self.steps[-1], text=f"{self.steps[-1].text} This is the claim.".strip())
+        else:
+            self.say(Step("checker", "The claim follows.", goals))
+
+    def _follows(self) -> bool:
+        try:
+            self.require(self.theorem.goal)
+        except Unproved:
+            return False
+        return True
+
+
+def _conjuncts(formula: Tree) -> Iterator[Tree]:
+    if formula[0] == "and":
+        yield from (*_conjuncts(formula[1]), *_conjuncts(formula[2]))
+    elif formula != TRUE:
+        yield formula

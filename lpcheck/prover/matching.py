@@ -1,0 +1,74 @@
+"""Holding a checked proof certificate against the claim that it names."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from lpcheck.checker import Rejected, TooSlow
+from lpcheck.checker.errors import require
+from lpcheck.checker.proof.rules import STATEMENT
+from lpcheck.claims.certificates import confirm
+from lpcheck.claims.definition import Definition
+from lpcheck.claims.domains import Point, words
+from lpcheck.claims.evaluation import blame, source_file
+from lpcheck.claims.result import Result
+from lpcheck.exact.interruption import Interrupted
+from lpcheck.exact.solution import Certificate
+from lpcheck.search.engine import search
+
+from .agreement import DISAGREES, disagreement
+from .budget import Budget
+from .failure import Unproved
+from .statement import finite_ranges, points_of, statement_of, write_ranges
+from .tracing import Excluded, trace_at
+
+_SCANNED_POINTS = 12
+_SECONDS, _CASE_SECONDS = 30, 1
+
+
+def match(certificate: Certificate, claim: Definition, replay: Callable[[Point], Result]) -> None:
+    """Raises `Rejected` unless the cases cover the claim's domain, and state what the claim does."""
+    names = [span[0] for span in certificate["ranges"]]
+    ranges = finite_ranges(claim, names)
+    if ranges is None or write_ranges(ranges) != certificate["ranges"]:
+        raise Rejected(f"its ranges are not those of {claim.id}")
+    scan, budget = None, Budget(_SECONDS + _CASE_SECONDS * len(certificate["cases"]))
+    for fixed, case in zip(points_of(ranges), certificate["cases"], strict=True):
+        where = f"{f'at {words(fixed)} ' * bool(fixed)}{claim.id}"
+        if "theorem" not in case and len(fixed) == len(claim.domains):
+            _match_point(case, replay(fixed), where)
+            continue
+        try:
+            traced = budget.enforce(partial(trace_at, claim, fixed))
+            reading = case["theorem"]["feasibility"] if case.get("theorem", {}).get("programs") else "opaque"
+            statement = statement_of(traced, reading)
+        except Excluded:
+            require("excluded" in case, f"{where} fails its hypotheses")
+            continue
+        except Interrupted:
+            raise TooSlow(f"running {claim.id} on symbols is past the limit of {budget.limit}") from None
+        except Unproved as failure:
+            raise Rejected(f"for {where} {failure.reason}") from None
+        except Exception as error:
+            raise Rejected(
+                f"{where} does not run on symbols: {blame(error, source_file(claim.function))}"
+            ) from None
+        require("theorem" in case, f"{where} has a case that the certificate does not prove")
+        for key in STATEMENT:
+            require(case["theorem"][key] == statement[key], f"{where} has other {key} than the certificate")
+        is_read = sum(source.is_lp for source in traced.sources) == len(statement["programs"])
+        require(is_read or certificate["trust"] == "cited", f"it leaves out an LP of {claim.id}")
+        scan = scan or search(claim, claim.ranges, 0, budget.left(), _SCANNED_POINTS, "census")
+        if (point := disagreement(claim, traced, fixed, scan, budget)) is not None:
+            raise Rejected(DISAGREES.format(words(point)))
+
+
+def _match_point(case: dict[str, Any], replayed: Result, where: str) -> None:
+    if "excluded" in case:
+        require(replayed.verdict == "not-applicable", f"{where} meets its hypotheses, and is not excluded")
+        return
+    for part in case["comparisons"]:
+        with suppress(Rejected):
+            return confirm(part, replayed)
+    raise Rejected(f"{where} is {replayed.verdict}, which is not what the certificate compares")

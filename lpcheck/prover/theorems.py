@@ -1,0 +1,59 @@
+"""From a traced claim to a proved theorem: any steps that a person wrote, and then those that are found."""
+
+from collections.abc import Callable
+from functools import partial
+
+from lpcheck.checker import Rejected
+from lpcheck.claims.definition import Definition
+from lpcheck.claims.evaluation import ClaimError, blame, source_file
+from lpcheck.exact.interruption import Interrupted
+
+from .budget import Budget
+from .draft import Draft, Restart
+from .failure import Infeasible, Unproved
+from .record import Derivation, Step
+from .statement import Reading
+from .steps import Proof
+from .tracing import Trace, symbols_of
+
+
+class Attempt:
+    def __init__(
+        self, claim: Definition, budget: Budget, prove_lemma: Callable[[Definition], Derivation | None]
+    ) -> None:
+        self.claim, self.budget, self.prove_lemma = claim, budget, prove_lemma
+        self.steps: list[Step] = []
+        """Of the latest draft, finished or not."""
+
+    def prove(self, traced: Trace, reading: Reading, by_hand: bool) -> Draft:
+        """Raises `Unproved`. The draft's reading may be a weaker one than this."""
+        try:
+            return self.budget.enforce(partial(self._finished, traced, reading, by_hand))
+        except Restart as restart:
+            return self.prove(traced, restart.reading, by_hand)
+        except Infeasible:
+            if reading != "proved":
+                raise
+            return self.prove(traced, "assumed", by_hand)
+        except Interrupted:
+            raise Unproved(
+                f"the proof was not finished within {self.budget.limit}", traced.goals[0]
+            ) from None
+        except (Rejected, RecursionError) as error:
+            raise Unproved(f"the checker does not take it: {error}", traced.goals[0]) from None
+
+    def _finished(self, traced: Trace, reading: Reading, by_hand: bool) -> Draft:
+        draft = Draft(traced, reading, self.budget)
+        self.steps = draft.steps
+        draft.begin()
+        if by_hand and (argument := self.claim.argument):
+            try:
+                argument(Proof(draft, self.prove_lemma), **symbols_of(self.claim))
+            except Rejected:
+                raise
+            except Exception as error:
+                raise ClaimError(
+                    f"the proof of {self.claim.id}: {blame(error, source_file(argument))}"
+                ) from error
+        draft.conclude()
+        return draft
