@@ -63,10 +63,10 @@ def _check_outputs(paths: list[Path], certificate: Path | None, vipr: Path | Non
 
 
 def _save_vipr(path: Path | None, solution: Solution) -> None:
-    from lpcheck.exact.vipr import to_vipr
-
     if path is None:
         return
+    from lpcheck.exact.vipr import to_vipr
+
     if solution.certificate is None or solution.status == "unbounded":
         warn(
             f"{path} was not written: VIPR states an optimum or infeasibility, and this is {solution.status}"

@@ -12,6 +12,7 @@ from lpcheck.checker.fields import brief
 
 from .bases import by_name, by_position
 from .certificates import problem_record
+from .collector import uncollected
 from .engine.deadline import Deadline, OutOfTime
 from .engine.form import ZERO, Form, TooLarge, form_of
 from .engine.search import decide
@@ -22,6 +23,7 @@ from .solution import Certificate, NamedBasis, Solution, Status
 _NAUGHT = Fraction(0)
 
 
+@uncollected()
 def solve_program(
     program: LinearProgram, seconds: float | None = None, start: NamedBasis | None = None
 ) -> Solution:

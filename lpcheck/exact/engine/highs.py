@@ -3,16 +3,19 @@
 import threading
 from dataclasses import dataclass
 from itertools import accumulate, chain
+from typing import Any
 
 from gmpy2 import mpq
-from highspy import Highs, HighsBasis, HighsBasisStatus, HighsModelStatus, HighsStatus
 
+from .bindings import core
 from .deadline import Deadline
 from .form import ONE, Basis, Form
 from .scaling import Scaled, double, interval, power_of_two, scaled
 from .vertex import Vertex
 
-_ROWWISE, _MINIMISE = 2, 1
+Highs = Any
+HighsBasis = Any
+HighsBasisStatus, HighsModelStatus = core.HighsBasisStatus, core.HighsModelStatus
 _BASIC, _UPPER, _ZERO = (
     int(status) for status in (HighsBasisStatus.kBasic, HighsBasisStatus.kUpper, HighsBasisStatus.kZero)
 )
@@ -131,16 +134,22 @@ def _load(
     highs = getattr(_instances, "highs", None)
     if highs is None:
         # The number of threads is left alone: it is shared with every other user of HiGHS in the process.
-        highs = _instances.highs = Highs()
+        highs = _instances.highs = core._Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("small_matrix_value", 1e-12)
         highs.setOptionValue("ipm_iteration_limit", 300)
-    size = (len(costs), len(rows), len(entries))
-    pattern = (list(accumulate(map(len, rows), initial=0)), list(chain.from_iterable(rows)))
-    status = highs.passModel(
-        *size, _ROWWISE, _MINIMISE, 0.0, costs, *bounds, *pattern, entries, [0] * size[0]
-    )
-    return None if status == HighsStatus.kError else highs
+    # Costs alone cannot be given as a list without importing numpy, so they go in one by one.
+    highs.clearModel()
+    for j, cost in enumerate(costs):
+        highs.addVar(0.0, 0.0)
+        if cost:
+            highs.changeColCost(j, cost)
+    model = highs.getLp()
+    model.num_row_, matrix = len(rows), model.a_matrix_
+    model.col_lower_, model.col_upper_, model.row_lower_, model.row_upper_ = bounds
+    matrix.format_, matrix.value_ = core.MatrixFormat.kRowwise, entries
+    matrix.start_, matrix.index_ = list(accumulate(map(len, rows), initial=0)), list(chain.from_iterable(rows))
+    return None if highs.passModel(model) == core.HighsStatus.kError else highs
 
 
 def _as_given(form: Form, basis: Basis) -> HighsBasis:
@@ -152,7 +161,7 @@ def _as_given(form: Form, basis: Basis) -> HighsBasis:
     ):
         for j in members:
             statuses[j] = status
-    start = HighsBasis()
+    start = core.HighsBasis()
     start.col_status, start.row_status, start.alien = statuses[: form.width], statuses[form.width :], True
     return start
 
@@ -166,6 +175,6 @@ def _start(vertex: Vertex) -> HighsBasis:
             statuses.append(HighsBasisStatus.kLower)
         else:
             statuses.append(HighsBasisStatus.kUpper if value == form.upper[j] else HighsBasisStatus.kZero)
-    start = HighsBasis()
+    start = core.HighsBasis()
     start.col_status, start.row_status = statuses, [HighsBasisStatus.kLower] * len(form.rows)
     return start

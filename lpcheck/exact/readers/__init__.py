@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from ..collector import uncollected
 from ..errors import InputError
 from ..model import LinearProgram
 from .draft import Malformed
@@ -16,6 +17,7 @@ _MPS_START = re.compile(r"(name|rows|objsen(se?)?|objname)\b", re.IGNORECASE)
 _LP_START = re.compile(r"((min|max)(imi[sz]e|imum)?\b|prob(lem)?(\s+\S+)?$)", re.IGNORECASE)
 
 
+@uncollected()
 def read_program(path: Path) -> LinearProgram:
     """The program in an MPS or LP file, compressed or not. Its `warnings` list the doubtful readings."""
     texts = readings(path)
