@@ -1,23 +1,18 @@
 """Handing a certificate to the checker for its kind."""
 
-from . import comparison, loss, lp, population, real_lp, tree
+from typing import TYPE_CHECKING
+
+from . import lp
 from .errors import Unreadable
 from .fields import choice
-from .proof import cases
-from .proof.rules import Solver
+
+if TYPE_CHECKING:
+    from .proof.rules import Solver
 
 FORMAT = 1
 
-_CHECKERS = {
-    "lp": lp.check,
-    "loss": loss.check,
-    "population": population.check,
-    "tree": tree.check,
-    "real-lp": real_lp.check,
-}
 
-
-def check(certificate: object, solver: Solver | None = None) -> str:
+def check(certificate: object, solver: "Solver | None" = None) -> str:
     """The sentence that the certificate establishes. Raises `Rejected` if it establishes nothing.
 
     Without a `solver`, a proof with a step that rests on one is rejected.
@@ -31,9 +26,16 @@ def check(certificate: object, solver: Solver | None = None) -> str:
         raise Unreadable(
             f"this release reads certificate format {FORMAT} only; a later format needs an upgrade"
         )
-    kind = choice(certificate.get("kind"), "kind", [*_CHECKERS, "comparison", "proof"])
+    if certificate.get("kind") == "lp":
+        return lp.check(certificate)
+    # These take longer to load than a small LP takes to solve.
+    from . import comparison, loss, population, real_lp, tree
+    from .proof import cases
+
+    plain = {"loss": loss, "population": population, "tree": tree, "real-lp": real_lp}
+    kind = choice(certificate.get("kind"), "kind", ["lp", *plain, "comparison", "proof"])
     if kind == "comparison":
         return comparison.check(certificate, check)
     if kind == "proof":
         return cases.check(certificate, check, solver)
-    return _CHECKERS[kind](certificate)
+    return plain[kind].check(certificate)

@@ -15,11 +15,14 @@ SHORT_DECIMAL_DIGITS = 10
 SIMPLE_FRACTION_SIZE = 10**10
 WHOLE_NUMBER_SIZE = 2**53
 
+_PLAIN_LENGTH = 600  # Python may refuse to convert longer integers in one piece
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
 
 
 def parse_number(text: str) -> Fraction:
     """A decimal, with or without an exponent, or a quotient of two: `0.1` is exactly 1/10."""
+    if len(text) < _PLAIN_LENGTH and text.isascii() and text.removeprefix("-").isdigit():
+        return Fraction(int(text))
     if len(text) > MAX_LENGTH:
         raise InputError(f"a number of {len(text):,} characters is past the limit of {MAX_LENGTH:,}")
     numerator, slash, denominator = text.replace("\N{MINUS SIGN}", "-").partition("/")

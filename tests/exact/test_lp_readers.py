@@ -118,6 +118,8 @@ def test_ranges(read, kind, width, expected):
         ("UP b x0 -2\n LO b x0 0", (0, -2), None),
         ("UP b x0 -2", (None, -2), "line 13: 'x0' has a negative upper bound"),
         ("UP b x0 1e30", (0, 10**30), "taken as written"),
+        (f"UP b x0 {int(1e30)}", (0, int(1e30)), "taken as written"),
+        (f"UP b x0 {2**100}", (0, 2**100), None),
         ("UP b x0 1\n UP b x0 2", (0, 2), "set again"),
         ("UP b x0 1\n UP other x0 2", (0, 1), "set 'other' is ignored"),
     ],
@@ -126,6 +128,12 @@ def test_mps_bounds(read, records, expected, warning):
     lp = read(MPS.replace("UP bnd x0 3", records))
     assert ends(lp.columns[0]) == expected
     assert [warning in message for message in lp.warnings] == [True] * bool(warning)
+
+
+def test_a_file_of_huge_coefficients_draws_no_warning_about_huge_sides(read):
+    huge = LP.replace("<= 4", "<= 1e21")
+    assert len(read(huge).warnings) == 1
+    assert not read(huge.replace("1.5e1", str(9**21))).warnings
 
 
 @pytest.mark.parametrize(

@@ -112,6 +112,8 @@ class Proposer:
     def _run(self, highs: Highs, tolerance: float, presolve: bool = False, interior: bool = False) -> bool:
         highs.setOptionValue("presolve", "on" if presolve else "off")
         highs.setOptionValue("solver", "ipm" if interior else "simplex")
+        # IPX factorises a square of the rows' size. By itself it takes the dual only at twice as many rows.
+        highs.setOptionValue("ipx_dualize_strategy", int(4 * len(self._form.rows) > 5 * self._form.width))
         highs.setOptionValue("primal_feasibility_tolerance", tolerance)
         highs.setOptionValue("dual_feasibility_tolerance", tolerance)
         highs.setOptionValue("time_limit", highs.getRunTime() + self._deadline.remaining())
@@ -148,7 +150,10 @@ def _load(
     model.num_row_, matrix = len(rows), model.a_matrix_
     model.col_lower_, model.col_upper_, model.row_lower_, model.row_upper_ = bounds
     matrix.format_, matrix.value_ = core.MatrixFormat.kRowwise, entries
-    matrix.start_, matrix.index_ = list(accumulate(map(len, rows), initial=0)), list(chain.from_iterable(rows))
+    matrix.start_, matrix.index_ = (
+        list(accumulate(map(len, rows), initial=0)),
+        list(chain.from_iterable(rows)),
+    )
     return None if highs.passModel(model) == core.HighsStatus.kError else highs
 
 

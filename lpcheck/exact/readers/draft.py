@@ -4,9 +4,11 @@ from collections import Counter
 from fractions import Fraction
 from math import inf
 
+from lpcheck.checker.fields import write_integer
+
 from ..errors import InputError
 from ..model import Column, LinearProgram, Sense
-from ..numbers import parse_number
+from ..numbers import WHOLE_NUMBER_SIZE, parse_number
 from .writers import Writer
 
 ZERO, ONE = Fraction(0), Fraction(1)
@@ -34,6 +36,14 @@ def not_linear(content: str) -> InputError:
         f"the file has {content}, and lpcheck reads only linear programs, with or without integers; "
         "remove that part to solve what is left"
     )
+
+
+def _is_round(bound: Fraction) -> bool:
+    """Whether a huge number could stand for infinity: it is short, or a short one's double written out."""
+    if bound.denominator != 1:
+        return False
+    digits = write_integer(abs(bound.numerator))
+    return len(digits.rstrip("0")) <= 17 or (len(digits) < 309 and float(f"{float(bound):.2e}") == bound)
 
 
 class Numbers(dict[str, Fraction]):
@@ -74,7 +84,7 @@ class Draft:
             if (bound > 0) == (side == "lower"):
                 raise InputError(f"the {side} bound of {name!r} is {bound:+}; change its sign or remove it")
             return None
-        if abs(bound.numerator) >= _INFINITE_ELSEWHERE * bound.denominator:
+        if abs(bound.numerator) >= _INFINITE_ELSEWHERE * bound.denominator and _is_round(bound):
             self.warn(
                 "huge",
                 f"the {side} bound of {name!r} is taken as written, though many solvers read 1e20 and beyond "
@@ -111,6 +121,9 @@ class Draft:
         self._counts[kind] += 1
 
     def finish(self) -> LinearProgram:
+        coefficients = (a for row in self.program.rows for a in row.coefficients.values())
+        if "huge" in self._warnings and any(abs(a) >= WHOLE_NUMBER_SIZE for a in coefficients):
+            del self._warnings["huge"]  # the file is not meant for doubles
         for kind, message in self._warnings.items():
             others = self._counts[kind] - 1
             self.program.warnings.append(f"{message} (and {others} more like it)" if others else message)

@@ -234,8 +234,9 @@ class _Reader(Draft):
         if isinstance(body.constant, float):
             raise InputError("an infinity stands beside the variables; give it a side of its own")
         shown = name or f"c{len(self.program.rows) + 1}"
+        shift = body.constant
         ends = {
-            side: self.finite(bound if isinstance(bound, float) else bound - body.constant, side, shown)
+            side: self.finite(bound - shift if shift and not isinstance(bound, float) else bound, side, shown)
             for side, bound in bounds.items()
         }
         self.program.rows.append(Row(name, body.coefficients, ends.get("lower"), ends.get("upper")))
@@ -328,6 +329,8 @@ class _Reader(Draft):
         result = _Sum()
         while True:
             self._add_term(result)
+            if not is_middle:
+                self._add_plain_terms(result.coefficients)
             if self._peek().kind != "sign" or (is_middle and self._next_constraint_starts()):
                 return result
 
@@ -367,6 +370,20 @@ class _Reader(Draft):
         position = self.column(name)
         known = total.coefficients.get(position)
         total.coefficients[position] = value if known is None else known + value
+
+    def _add_plain_terms(self, coefficients: dict[int, Fraction]) -> None:
+        """A short cut through the terms such as `+ 2 x`, in known variables, that make up most of a file."""
+        words = self._tokens
+        while (sign := words[self._at]).kind == "sign":
+            number, name, after = words[self._at + 1 : self._at + 4]
+            if number.kind != "number" or name.kind != "name" or after.kind == "times":
+                return
+            position = self.positions.get(name.text)
+            if position is None or position in coefficients:
+                return
+            self.line = number.line
+            coefficients[position] = self.numbers["-" + number.text if sign.text == "-" else number.text]
+            self._at, self.line = self._at + 3, name.line
 
     def _doubt(self, name: str) -> None:
         if _QUOTIENT.fullmatch(name):

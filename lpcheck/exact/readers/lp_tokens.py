@@ -42,21 +42,22 @@ LISTS = ("integers", "binaries", "not linear")
 
 _KEYWORDS = "|".join(r"\s+".join(map(re.escape, key.split())) for key in sorted(SECTIONS, key=len)[::-1])
 # A keyword starts its line. Before a relation, or a colon with more after it, the word is a user's name.
-_SECTION = re.compile(rf"\s*({_KEYWORDS})(?:\s*:\s*$|(?!\S)(?!\s*[:<>=]|\s+free\s*$))", re.IGNORECASE)
+_SECTION = re.compile(
+    rf"\s*+(?=[a-z])({_KEYWORDS})(?:\s*:\s*$|(?!\S)(?!\s*[:<>=]|\s+free\s*$))", re.IGNORECASE
+)
 _OBJECTIVE = re.compile(rf"\s*({'|'.join(SENSES)})\b\s*:?", re.IGNORECASE)
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _WORD = rf"(?P<word>(?<!\S)(?!{_DECIMAL}(?:/{_DECIMAL})?(?!\S))(?=\S*\w)(?:%s)[^\s:<>=%s]*+(?!\S))|"
 _TOKENS = {
-    spacing: re.compile(
-        rf"""(?P<label>[^\s:<>=+*^\[-][^\s:<>=+*^]{{0,254}}+)\s*:|{word}
+    spacing: (
+        rf"""(?=\S)(?:(?P<label>[^\s:<>=+*^\[-][^\s:<>=+*^]{{0,254}}+)\s*:|{word}
         (?P<number>{_DECIMAL}(?:\s*/\s*{_DECIMAL})?)
         |(?P<name>(?:[^\s:<>=+*^\[\],;./-]|(?<![^\s:=<>+*-])[,;.](?=[^\s:<>=+*^-]))[^\s:<>=+*^-]*)
         |(?P<indicator><?->)
         |(?P<relation>[<>]=?|=[<>=]?)
         |(?P<sign>[+-])
         |(?P<times>\*)
-        |(?P<other>\S)""",
-        re.VERBOSE,
+        |(?P<other>\S))"""
     )
     for spacing, word in {
         "": "",
@@ -73,7 +74,7 @@ _LONE_DASH = re.compile(r"(?<!\w)\N{EN DASH}|\N{EN DASH}(?!\w)")
 
 
 def tokens(lines: list[str], spacing: Spacing = "") -> list[Token]:
-    words = list(_scan(_statements(lines), _TOKENS[spacing]))
+    words = list(_scan(_statements(lines), re.compile(_TOKENS[spacing], re.VERBOSE)))
     _name_keywords(words)
     return words
 
@@ -121,7 +122,7 @@ def _scan(lines: list[str], pattern: re.Pattern[str]) -> Iterator[Token]:
             text = match[kind]
             if kind in ("indicator", "other") or (kind == "name" and _is_misread(text)):
                 raise Malformed(_complaint(kind, text, keyword), number)
-            yield Token(kind, text, number, kind == "name" and match.start() == number_end)
+            yield tuple.__new__(Token, (kind, text, number, kind == "name" and match.start() == number_end))
             number_end = match.end() if kind == "number" else -1
     yield Token("eof", "", len(lines))
 
@@ -130,7 +131,7 @@ def _notes(lines: list[str], first: int) -> Token | None:
     """The start of the text after End, unless there is none or some of it reads as part of a model."""
     found = None
     for number, line in enumerate(lines, first):
-        kinds = [match.lastgroup for match in _TOKENS[""].finditer(line)]
+        kinds = [match.lastgroup for match in re.finditer(_TOKENS[""], line, re.VERBOSE)]
         is_prose = "other" in kinds or ("name", "name") in pairwise(kinds)
         if _SECTION.fullmatch(line.rstrip()) or (("<" in line or ">" in line) and not is_prose):
             return None
