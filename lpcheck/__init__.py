@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .api import Claim, assert_holds, claim
     from .checker import Rejected
     from .claims.algebra import to_sympy
-    from .claims.arithmetic import branch, exp, log, maximum, minimum, named, ratio, sqrt
+    from .claims.arithmetic import Number, branch, exp, log, maximum, minimum, named, ratio, sqrt
     from .claims.domains import integers, rationals
     from .claims.evaluation import assume, note, optimum, quantity
     from .claims.family.program import Program
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from .exact.solution import Solution
     from .papers.auditing import audit
     from .papers.catalogue import load
+    from .papers.finding import Simulation
+    from .papers.paper import Paper
+    from .papers.statement import Statement
     from .papers.verification import verify
     from .prover.record import Derivation
     from .prover.steps import Proof
@@ -32,7 +35,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "checker": "Rejected",
     "claims.algebra": "to_sympy",
-    "claims.arithmetic": "branch exp log maximum minimum named ratio sqrt",
+    "claims.arithmetic": "Number branch exp log maximum minimum named ratio sqrt",
     "api": "Claim assert_holds claim",
     "claims.domains": "integers rationals",
     "claims.evaluation": "assume note optimum quantity",
@@ -50,14 +53,18 @@ _MODULES = {
     "report.table": "Table table",
     "papers.auditing": "audit",
     "papers.catalogue": "load",
+    "papers.finding": "Simulation",
+    "papers.paper": "Paper",
+    "papers.statement": "Statement",
     "papers.verification": "verify",
 }
 
 __all__ = [
-    "Claim", "Derivation", "InputError", "Program", "Proof", "Quantity", "Rejected", "Result", "SearchResult",
-    "Solution", "Table", "assert_holds", "assume", "audit", "branch", "claim", "constant", "exp", "integers",
-    "load", "log", "maximum", "minimum", "named", "note", "optimum", "quantity", "ratio", "rationals",
-    "solve", "span", "sqrt", "sum", "table", "to_sympy", "verify",
+    "Claim", "Derivation", "InputError", "Number", "Paper", "Program", "Proof", "Quantity", "Rejected",
+    "Result", "SearchResult", "Simulation", "Solution", "Statement", "Table", "assert_holds", "assume",
+    "audit", "branch", "claim", "constant", "exp", "integers", "load", "log", "maximum", "minimum", "named",
+    "note", "optimum", "quantity", "ratio", "rationals", "solve", "span", "sqrt", "sum", "table", "to_sympy",
+    "verify",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

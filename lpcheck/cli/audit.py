@@ -1,4 +1,4 @@
-"""`lpcheck audit`: the status of every claim of the paper."""
+"""`lpcheck audit`: the status of every claim of a paper."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,8 +11,7 @@ from lpcheck.exact.files import make_folder
 from .common import DONE, json_option, print_json, printing_aside, seconds_option, warn
 
 if TYPE_CHECKING:
-    from lpcheck.papers.auditing import Options
-    from lpcheck.papers.finding import Finding
+    from lpcheck.papers.auditing import Audit, Options
 
 limit_option = seconds_option(
     None, "A limit for the whole run.  [default: 60 for each claim of your own, none for the paper's]"
@@ -25,14 +24,21 @@ limit_option = seconds_option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write an HTML report and certificates."
 )
 @click.option("--deep", is_flag=True, help="Scan 20 times as many points, and simulate for longer.")
+@click.option("--all", "every", is_flag=True, help="List every claim, with its domain and its scan.")
 @limit_option
 @json_option
 def command(
-    references: tuple[str, ...], out: Path | None, deep: bool, seconds: float | None, as_json: bool
+    references: tuple[str, ...],
+    out: Path | None,
+    deep: bool,
+    every: bool,
+    seconds: float | None,
+    as_json: bool,
 ) -> int:
-    """Audit every claim of the paper, or the named ones.
+    """Audit the bundled paper, a paper of your own, or the named claims.
 
-    Each claim's parameters are scanned for a counterexample. If there is none, its proof is checked.
+    CLAIM is an id, a package, my_file.py or my_file.py:name. Each claim's parameters are scanned for a
+    counterexample. If there is none, its proof is checked.
     """
     from lpcheck.papers.auditing import Options
     from lpcheck.report import audit_text
@@ -42,25 +48,26 @@ def command(
     )
     if as_json:
         print_json({"claims": [finding.to_json() for finding in findings]})
+    elif findings.paper and findings.is_whole and not every:
+        click.echo(audit_text.screen(findings, findings.paper))
     else:
-        click.echo(audit_text.screen(findings, in_full=bool(references)))
+        click.echo(audit_text.listing(findings, with_details=not findings.is_whole))
     if out:
         from lpcheck.report.html.page import write_report
-        from lpcheck.ula.regimes import survey
 
-        is_whole = not references and not any(finding.out_of_time for finding in findings)
-        warn(f"wrote {write_report(out, findings, survey() if is_whole else None)}")
+        with printing_aside():
+            warn(f"wrote {write_report(out, findings)}")
     return DONE
 
 
-def examined(references: Sequence[str], options: "Options", out: Path | None) -> list["Finding"]:
+def examined(references: Sequence[str], options: "Options", out: Path | None) -> "Audit":
     """The findings, with progress shown. A bad name or folder is refused before the work begins."""
-    from lpcheck.papers.auditing import examine, subjects
+    from lpcheck.papers.auditing import Audit, examine, subjects
     from lpcheck.report.progress import with_status
 
     with printing_aside():
         chosen = subjects(references)
         if out:
             make_folder(out)
-        with with_status(examine(chosen, options), len(chosen), "claims") as findings:
-            return list(findings)
+        with with_status(examine(chosen.entries, options), len(chosen.entries), "claims") as findings:
+            return Audit(findings, chosen)

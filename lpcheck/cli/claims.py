@@ -1,4 +1,4 @@
-"""`lpcheck claims`: the paper's statements."""
+"""`lpcheck claims`: a paper's statements."""
 
 import click
 
@@ -11,17 +11,17 @@ from .common import DONE, json_option, print_json, printing_aside
 def command(reference: str | None, as_json: bool) -> int:
     """List the claims, or show one with its parameters.
 
-    CLAIM is an id, my_file.py or my_file.py:name.
+    CLAIM is an id, a package, my_file.py or my_file.py:name.
     """
-    from lpcheck.papers.catalogue import select, statements
+    from lpcheck.papers.catalogue import BUNDLED, select
     from lpcheck.report import statements as report
 
     with printing_aside():
-        chosen = list(statements()) if reference is None else select(reference)
+        chosen, is_whole = select(BUNDLED if reference is None else reference)
     if as_json:
         entries = [report.as_json(statement) for statement in chosen]
         print_json({"claims": entries})
-    elif reference is None:
+    elif is_whole:
         click.echo(report.listing(chosen))
     else:
         click.echo("\n\n".join(map(report.details, chosen)))

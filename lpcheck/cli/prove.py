@@ -63,6 +63,6 @@ def command(
     if out:
         from lpcheck.report.proof_pages import write_pages
 
-        warn(f"wrote {write_pages(out, findings, is_whole=not references)}")
-    attempted = [finding for finding in findings if finding.derivation or references]
+        warn(f"wrote {write_pages(out, findings, is_whole=findings.is_whole)}")
+    attempted = [finding for finding in findings if finding.derivation or not findings.is_whole]
     return UNDECIDED if any(finding.status == "undecided" for finding in attempted) else DONE

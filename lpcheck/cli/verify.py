@@ -1,13 +1,14 @@
 """`lpcheck verify`: check certificates."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from lpcheck.checker import Rejected, TooSlow, Unreadable
+from lpcheck.checker import Rejected, TooSlow, Unreadable, read
 from lpcheck.exact.text import printable
 from lpcheck.papers.verification import ARITHMETIC_ONLY, examine
 
@@ -22,7 +23,7 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.command("verify")
 @click.argument("paths", type=_PATH, nargs=-1, required=True, metavar="PATH...")
 @click.option("--problem", type=_PATH, metavar="FILE", help="Confirm that it is about this MPS or LP file.")
-@click.option("--claim", "reference", metavar="CLAIM", help="Confirm that it is about my_file.py:name.")
+@click.option("--claim", "reference", metavar="CLAIM", help="Confirm that it is about this claim or paper.")
 @seconds_option(None, "Allow S seconds for a small certificate, in place of 1.")
 @json_option
 def command(
@@ -33,16 +34,19 @@ def command(
     A folder stands for every .json file below it. Exits with 1 if a certificate is rejected, and otherwise
     with 2 if a file cannot be read as one.
     """
-    claim = None
+    claim, claims = None, {}
     if reference:
-        from lpcheck.papers.catalogue import load
+        from lpcheck.papers.catalogue import load, select
 
         with printing_aside():
-            claim = load(reference)
+            entries, is_whole = select(reference)
+            claims = {entry.statement.id: entry.statement.claim for entry in entries}
+            if len(entries) == 1 and not is_whole:
+                claim = entries[0].statement.claim or load(reference)  # which says why there is none
     reports = []
     for path in paths:
         for file in list(_files(path)) or [path]:
-            reports.append(report := _verify(file, problem, claim, seconds))
+            reports.append(report := _verify(file, problem, claim or _named(file, claims), seconds))
             _show(report, as_json)
     statuses = [report["status"] for report in reports]
     if len(reports) > 1 and not as_json:
@@ -50,6 +54,14 @@ def command(
         rest = f", {partly} of them in their arithmetic only" if partly else ""
         click.echo(f"{statuses.count('verified')} of {len(reports)} certificates verified{rest}")
     return FOUND if "rejected" in statuses else BAD_INPUT if "unreadable" in statuses else DONE
+
+
+def _named(file: Path, claims: "Mapping[str, Claim | None]") -> "Claim | None":
+    """Of a paper's claims, the one that the certificate names. What is wrong with the file is said later."""
+    with suppress(Rejected, Unreadable):
+        name = read(file).get("claim") if claims and os.path.isfile(file) else None
+        return claims.get(name) if isinstance(name, str) else None
+    return None
 
 
 def _files(path: Path) -> Iterator[Path]:

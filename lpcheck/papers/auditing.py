@@ -1,10 +1,10 @@
 """The audit: for each statement a scan of its parameters and then its proof, or else its simulation."""
 
+import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 from lpcheck.api import Claim
 from lpcheck.claims.result import Result
@@ -15,23 +15,17 @@ from lpcheck.prover.prover import derive, domain_of
 from lpcheck.prover.record import Derivation
 from lpcheck.tables import grid
 
-from .catalogue import notation, select, statements
+from .catalogue import BUNDLED, Entry, Selection, select
 from .finding import Finding
-from .parallel import spread
-from .statement import Grid, Statement
+from .paper import Paper
+from .parallel import FEW, spread
+from .statement import Grid, Statement, id_of
 
 _DEEP_FACTOR = 20
-_SECONDS_FOR_A_USERS_CLAIM = 60
+_MOST_ROWS = 20_000
 _LEAST_SHARE = 0.25
 """Of the time left. Most claims need far less than an even share, and a few need far more."""
 _LEAST_SECONDS = 0.05
-
-
-class Subject(NamedTuple):
-    """A statement, named so that a worker process can find it again."""
-
-    reference: str
-    position: int
 
 
 @dataclass(frozen=True)
@@ -40,57 +34,98 @@ class Options:
     tables: bool = False
     maps: bool = False
     seconds: float | None = None
-    """For all the statements together. Without it the paper's have no limit, and each of a user's has one."""
+    """For all the statements together. Without it, each has the time that its paper allows."""
 
 
-def audit(*claims: str, deep: bool = False, seconds: float | None = None) -> list[Finding]:
-    """The status of every statement of the paper, or of the named ones.
+class Audit(list[Finding]):
+    """Findings, with the paper that they are all about, if there is one, and whether they are all of it."""
+
+    def __init__(self, findings: Iterable[Finding], chosen: Selection) -> None:
+        super().__init__(findings)
+        places = {(entry.place, entry.paper.title) for entry in chosen.entries}
+        first = chosen.entries[0]
+        self.paper = first.paper if len(places) == 1 and first.paper.title else None
+        self.place = first.place if len(places) == 1 else ""
+        self.is_whole = chosen.is_whole and self.paper is not None
+
+
+def audit(*claims: str | Paper, deep: bool = False, seconds: float | None = None) -> list[Finding]:
+    """The status of the named claims or papers or, without any, of every statement of the bundled paper.
 
     `deep` scans 20 times the points, and `seconds` limits the whole audit.
     """
-    return list(examine(subjects(claims), Options(deep=deep, seconds=seconds)))
+    is_named = all(isinstance(claim, str) for claim in claims)
+    return list(examine(subjects(claims).entries, Options(deep=deep, seconds=seconds), is_named))
 
 
-def subjects(references: Sequence[str]) -> list[Subject]:
-    if not references:
-        return [Subject(statement.id, 0) for statement in statements() if not statement.is_definition]
-    chosen: dict[str, Subject] = {}
-    for reference in references:
-        for position, statement in enumerate(select(reference)):
-            if statement.is_definition:
-                raise InputError(f"{statement.id} asserts nothing; read it with `lpcheck claims {reference}`")
-            chosen.setdefault(statement.reference, Subject(reference, position))
-    return list(chosen.values())
+def subjects(references: Sequence[str | Paper]) -> Selection:
+    chosen: dict[tuple[str, object], Entry] = {}
+    for reference in references or [BUNDLED]:
+        if isinstance(reference, Paper):
+            selection = Selection([Entry(statement, reference) for statement in reference.statements], True)
+        elif isinstance(reference, str):
+            selection = select(reference)
+        else:
+            raise InputError(f"{reference!r:.60} cannot be audited; give an lc.Paper, an id or a file's name")
+        asserting = [entry for entry in selection.entries if entry.statement.role != "definition"]
+        if not asserting:
+            name = selection.entries[0].reference
+            raise InputError(f"{name} asserts nothing; read it with `lpcheck claims {name}`")
+        for entry in asserting:
+            chosen.setdefault((entry.reference, None if isinstance(reference, str) else reference), entry)
+            _check_grids(entry.statement)
+    return Selection(list(chosen.values()), selection.is_whole and len(references) <= 1)
 
 
-def examine(chosen: Sequence[Subject], options: Options) -> Iterator[Finding]:
+def _check_grids(statement: Statement) -> None:
+    """A mistake in a map or a table is named before the work begins."""
+    tables = [values for grids in statement.grids.values() for values in grids]
+    for values in filter(None, (statement.map, *tables)):
+        assert statement.claim
+        try:
+            points = grid.Grid(statement.claim, values)
+            if len(points) > _MOST_ROWS:
+                raise InputError(f"a map or a table takes up to {_MOST_ROWS:,} points; take longer steps")
+            if values is statement.map and len(points.varying) not in (1, 2):
+                raise InputError("in a map, one or two parameters must vary")
+        except InputError as error:
+            raise InputError(f"{statement.source}: {error}") from None
+
+
+def examine(chosen: Sequence[Entry], options: Options, is_named: bool = True) -> Iterator[Finding]:
     """The findings in order. Where no time limit is reached, they are the same on every run."""
     seconds = Budget(options.seconds).seconds
     end = None if seconds is None else time.time() + seconds  # a clock that workers share
-    jobs = [(subject, len(chosen) - done) for done, subject in enumerate(chosen)]
-    return spread(partial(_examine, options=options, end=end), jobs)
+    waiting = range(len(chosen), 0, -1)
+    if len(chosen) <= FEW or not is_named:
+        return map(partial(_examine, options=options, end=end), chosen, waiting)
+    jobs = [(entry.reference, left) for entry, left in zip(chosen, waiting, strict=True)]
+    return spread(partial(_find_and_examine, folder=os.getcwd(), options=options, end=end), jobs)
 
 
-def _examine(job: tuple[Subject, int], options: Options, end: float | None) -> Finding:
-    subject, waiting = job
-    statement = select(subject.reference)[subject.position]
+def _find_and_examine(job: tuple[str, int], folder: str, options: Options, end: float | None) -> Finding:
+    os.chdir(folder)  # a worker outlives the audit that started it
+    return _examine(select(job[0]).entries[0], job[1], options, end)
+
+
+def _examine(entry: Entry, waiting: int, options: Options, end: float | None) -> Finding:
+    statement, paper = entry.statement, entry.paper
     finding = partial(
         Finding,
         id=statement.id,
-        reference=statement.reference,
-        source=statement.source,
+        reference=entry.reference,
+        source=entry.source,
         statement=statement.statement,
         kind="asymptotic" if statement.is_asymptotic else "",
         caveat=statement.caveat,
-        notation={} if statement.file else {**notation(), **statement.notation},
-        is_ours=statement.is_ours,
-        is_headline=statement.map is not None,
+        notation={**paper.notation, **statement.notation},
+        number=statement.number,
+        part=statement.part,
+        role=statement.role,
+        sides=statement.sides,
     )
-    seconds: float | None
     if end is None:
-        seconds = (
-            _SECONDS_FOR_A_USERS_CLAIM * (_DEEP_FACTOR if options.deep else 1) if statement.file else None
-        )
+        seconds = paper.seconds and paper.seconds * (_DEEP_FACTOR if options.deep else 1)
     elif (left := end - time.time()) < _LEAST_SECONDS and (statement.claim or statement.simulate):
         return _not_reached(statement, finding, f"The limit of {options.seconds:g} s passed before its turn.")
     else:
@@ -104,7 +139,7 @@ def _examine(job: tuple[Subject, int], options: Options, end: float | None) -> F
         return finding(status="simulated", kind=kind, simulation=simulation, explanation=simulation.summary)
     if statement.claim is None:
         return finding(status="undecided", kind="not checkable", explanation=statement.unchecked)
-    return _of_claim(statement, statement.claim, finding, options, Budget(seconds))
+    return _of_claim(entry, statement.claim, finding, options, Budget(seconds))
 
 
 def _not_reached(statement: Statement, finding: partial[Finding], why: str) -> Finding:
@@ -121,9 +156,10 @@ def _not_reached(statement: Statement, finding: partial[Finding], why: str) -> F
 
 
 def _of_claim(
-    statement: Statement, claim: Claim, finding: partial[Finding], options: Options, budget: Budget
+    entry: Entry, claim: Claim, finding: partial[Finding], options: Options, budget: Budget
 ) -> Finding:
-    points = statement.points * (_DEEP_FACTOR if options.deep else 1)
+    statement = entry.statement
+    points = (statement.points or entry.paper.points) * (_DEEP_FACTOR if options.deep else 1)
     derivation = derive(claim, budget, (statement.ranges, points, "census"))
     found = finding(
         status=derivation.status,
@@ -132,12 +168,14 @@ def _of_claim(
         out_of_time=derivation.out_of_time,
     )
     if derivation.status == "refuted":
+        repair = id_of(statement.repair)
+        found = replace(found, kind=statement.fault or "", explanation=statement.diagnosis, repair=repair)
         found = replace(
-            found, kind=statement.fault or "", explanation=statement.diagnosis, repair=statement.repair
+            found, repair_reference=f"{entry.place}:{repair}" if entry.place and repair else repair
         )
     try:
         if options.tables:
-            tables = {name: _rows(claim, budget, *grids) for name, grids in statement.tables.items()}
+            tables = {name: _rows(claim, budget, *grids) for name, grids in statement.grids.items()}
             found = replace(found, tables=tables)
         if options.maps and statement.map:
             found = replace(found, map=_rows(claim, budget, statement.map), map_grid=statement.map)

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from lpcheck.claims.result import Result
 from lpcheck.exact.text import html_fields
 from lpcheck.prover.record import Derivation, Fact, Status, Trust
+
+Role = Literal["claim", "step", "addition", "definition"]
+"""What the paper asserts, a step inside its proof, a repair or an extension, or what asserts nothing."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,13 +40,16 @@ class Finding:
     caveat: str = ""
     out_of_time: str = ""
     """What the time limit cut short, if anything."""
-    is_ours: bool = False
-    is_headline: bool = False
+    number: str = ""
+    part: str = ""
+    role: Role = "claim"
+    sides: tuple[str, str] | None = None
+    repair_reference: str = ""
     notation: Mapping[str, str] = field(default_factory=dict)
     """The LaTeX of names that should not be spelt out."""
     tables: Mapping[str, tuple[Result, ...]] = field(default_factory=dict)
     map: tuple[Result, ...] = ()
-    map_grid: Mapping[str, str] = field(default_factory=dict)
+    map_grid: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def trust(self) -> Trust | None:

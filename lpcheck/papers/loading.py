@@ -9,29 +9,13 @@ from types import ModuleType
 
 from lpcheck.api import Claim
 from lpcheck.claims.evaluation import blame, source_file
-from lpcheck.claims.references import split_reference
-from lpcheck.exact.errors import InputError, unknown
+from lpcheck.exact.errors import InputError
 from lpcheck.exact.rounding import exact_constants
 
 
-def load_claims(reference: str) -> list[Claim]:
-    """The claim that `file.py:name` names, or every claim in `file.py`. The file is run as Python."""
-    file, name = split_reference(reference)
-    members = vars(_run(Path(file)))
-    claims = {key: value for key, value in members.items() if isinstance(value, Claim)}
-    if name in members and name not in claims:
-        raise InputError(f"{name} in {file} is not a claim; decorate it with @lc.claim(...)")
-    if not claims:
-        raise InputError(f"{file} has no claim; decorate a function with @lc.claim(...)")
-    if not name:
-        return list(claims.values())
-    claims = {claim.id: claim for claim in claims.values()} | claims
-    if name not in claims:
-        raise unknown("claim", name, claims)
-    return [claims[name]]
-
-
-def _run(path: Path) -> ModuleType:
+def run_file(file: str) -> ModuleType:
+    """The file is run as Python, each time that it is named."""
+    path = Path(file)
     try:
         content = path.read_bytes()
     except OSError as error:

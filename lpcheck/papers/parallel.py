@@ -6,13 +6,13 @@ from typing import TypeVar
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 
-_FEW = 4
+FEW = 4
 """Up to this many jobs take less time than starting workers does."""
 
 
 def spread(function: Callable[[Job], Outcome], jobs: Sequence[Job]) -> Iterator[Outcome]:
     """Like `map`: the outcomes come in the order of the jobs."""
-    if len(jobs) <= _FEW:
+    if len(jobs) <= FEW:
         return map(function, jobs)
     from joblib import Parallel, delayed
 

@@ -1,7 +1,7 @@
 """Command lines that reproduce a result."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from lpcheck.claims.domains import Point, words
 from lpcheck.papers.finding import Finding
@@ -11,8 +11,20 @@ def check_command(reference: str, point: Point) -> str:
     return f"lpcheck check {shlex.quote(reference)} {words(point)}".rstrip()
 
 
-def table_command(reference: str, grid: Mapping[str, str]) -> str:
-    return shlex.join(["lpcheck", "table", reference, *(f"{name}={text}" for name, text in grid.items())])
+def table_command(reference: str, grid: Mapping[str, object]) -> str:
+    return shlex.join(["lpcheck", "table", reference, *(f"{name}={_values(v)}" for name, v in grid.items())])
+
+
+def _values(given: object) -> str:
+    return (
+        ",".join(map(str, given))
+        if isinstance(given, Iterable) and not isinstance(given, str)
+        else str(given)
+    )
+
+
+def verify_command(place: str) -> str:
+    return "lpcheck verify DIR" + f" --claim {shlex.quote(place)}" * bool(place)
 
 
 def reproducing(finding: Finding) -> list[str]:

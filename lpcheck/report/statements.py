@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from lpcheck.exact.text import columns, paragraphs
+from lpcheck.papers.catalogue import Entry
 from lpcheck.papers.statement import Statement
 
 
-def as_json(statement: Statement) -> dict[str, Any]:
+def as_json(entry: Entry) -> dict[str, Any]:
+    statement = entry.statement
     domains = statement.claim.domains if statement.claim else {}
     return {
         "id": statement.id,
-        "source": statement.source,
+        "source": entry.source,
         "statement": statement.statement,
         "checked": _how(statement),
         "reason": statement.unchecked or None,
@@ -23,17 +25,23 @@ def as_json(statement: Statement) -> dict[str, Any]:
     }
 
 
-def listing(statements: Sequence[Statement]) -> str:
-    rows = [(s.id, _how(s), f"{s.source}. {s.unchecked}" if s.unchecked else s.source) for s in statements]
+def listing(entries: Sequence[Entry]) -> str:
+    rows = [
+        (e.statement.id, _how(e.statement), ". ".join(filter(None, (e.source, e.statement.unchecked))))
+        for e in entries
+    ]
+    place = f"{entries[0].place}:" if entries[0].place else ""
     table = columns([("claim", "checked", "source"), *rows])
-    return f"{table}\n\n`lpcheck claims CLAIM` shows one in full; `lpcheck audit` gives each its status."
+    return (
+        f"{table}\n\n`lpcheck claims {place}CLAIM` shows one in full; `lpcheck audit` gives each its status."
+    )
 
 
-def details(statement: Statement) -> str:
-    claim = statement.claim
+def details(entry: Entry) -> str:
+    statement, claim = entry.statement, entry.statement.claim
     name, *rest = claim.fields() if claim else [("claim", statement.id), ("statement", statement.statement)]
     notes = [("not checked", statement.unchecked), ("caveat", statement.caveat)]
-    return paragraphs([name, ("source", statement.source), *rest, *notes])
+    return paragraphs([name, ("source", entry.source), *rest, *notes])
 
 
 def _how(statement: Statement) -> str:

@@ -1,7 +1,14 @@
 """What each status, and each backing of a step, asks a reader to trust."""
 
+from lpcheck.papers.outcomes import Standing
 from lpcheck.prover.record import Backing, Status, Trust
 
+STANDINGS: dict[Standing, str] = {
+    "stands": "Each of its claims is proved. Steps inside its proof, and additions, do not count either way.",
+    "stands with a repair": "False as printed. Each false claim has a proved repair, and the rest hold.",
+    "false": "A claim is refuted, and no proved repair makes the statement whole.",
+    "not settled": "None of its claims is refuted, and not all are proved.",
+}
 STATUSES: dict[Status, str] = {
     "proved": "Holds throughout its domain, under its hypotheses. It reads 'proved if' where it cites facts.",
     "refuted": "Fails at an exact point. Trust the encoding of the statement, and the certificate checker.",

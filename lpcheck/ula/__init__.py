@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .contents import paper
     from .model.population import Allocation, Population
     from .programs import LossProgram
     from .units.comparison import Comparison, compare
     from .units.data import Units
     from .units.read import read_units
 
-__all__ = ["Allocation", "Comparison", "LossProgram", "Population", "Units", "compare", "read_units"]
+__all__ = ["Allocation", "Comparison", "LossProgram", "Population", "Units", "compare", "paper", "read_units"]
 
 _HOMES = {
     "Allocation": "model.population",
@@ -19,6 +20,7 @@ _HOMES = {
     "Population": "model.population",
     "Units": "units.data",
     "compare": "units.comparison",
+    "paper": "contents",
     "read_units": "units.read",
 }
 

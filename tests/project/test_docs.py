@@ -1,11 +1,13 @@
 """Runs every example of the README and the manual, each page in an empty folder.
 
-A block whose first line is a comment with a file name is saved under that name. Other Python blocks are run.
+A block whose first line is a comment with a file name is saved under that name. One that ends in `...` is an
+excerpt from examples/. Other Python blocks are run.
 So is each `$ lpcheck` line, and the lines shown under it must be in its output.
 """
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -21,10 +23,13 @@ WITH_EXAMPLES = [page for page in PAGES if re.search("```(python|console)", page
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_run(page, lpcheck, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     names = {}
     for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
         if file := FILE_NAME.match(code):
             Path(file[1]).write_text(code, encoding="utf-8")
+        elif code.rstrip().endswith("\n        ..."):
+            assert any(code.rstrip(". \n") in file.read_text() for file in Path("examples").glob("*.py"))
         elif language == "python":
             exec(compile(code, page.name, "exec"), names)
         elif language == "console":

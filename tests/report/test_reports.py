@@ -6,8 +6,9 @@ from html.parser import HTMLParser
 import pytest
 
 import lpcheck as lc
-from lpcheck.report.html import regime_section
-from lpcheck.ula import LossProgram, regimes
+from lpcheck.ula import LossProgram
+from lpcheck.ula.regimes import section
+from lpcheck.ula.regimes import survey as regimes
 
 HOSTILE = r'''import lpcheck as lc
 
@@ -47,7 +48,7 @@ def test_the_report_is_self_contained_and_opens_with_the_findings(lpcheck, folde
     assert {"math", "svg", "img"} <= page.tags and not {"script", "link"} & page.tags
     for link in page.links:
         assert link.startswith("data:") or link[1:] in page.ids or (folder / "report" / link).is_file()
-    order = ("What survives", "False as printed", "Claim by claim", "lpcheck check theorem-4.5c M=3")
+    order = ("the exact verdict at each point", "What survives", "ILA wins by", "M=3 K=2", "lpcheck check")
     assert sorted(order, key=page.text.index) == list(order)
     assert "main message" not in page.text  # it rests on claims that this audit did not prove
     assert "2 of 2 certificates verified" in lpcheck("verify", "report").out
@@ -81,7 +82,7 @@ def test_the_regime_tables_agree_with_the_theorems_and_fill_the_open_cells(monke
     monkeypatch.setattr(regimes, "spread", map)
     monkeypatch.setattr(regimes, "BUDGETS", range(20, 121, 25))
     monkeypatch.setattr(regimes, "INEQUALITIES", [F(step, 8) for step in range(9)])
-    points = regimes.survey()
+    points = regimes.all_points()
     dominance, nondominance = regimes.dominance_columns(points), regimes.nondominance_columns(points)
     for column in (*dominance, *nondominance):
         assert (column.highest > regimes.QP / (1 - regimes.Q)) == column.is_open
@@ -90,4 +91,4 @@ def test_the_regime_tables_agree_with_the_theorems_and_fill_the_open_cells(monke
     setting = {"M": regimes.M, "mean": regimes.MEAN, "q": regimes.Q, "qp": regimes.QP}
     loss = lc.solve(LossProgram("worst-loss", K=at.K, gini=at.gini, **setting, method="lp")).value
     assert dominance[-1].example_price == loss / (at.K * (1 - regimes.Q))
-    assert str(dominance[-1].example_price) in Page(regime_section.render(points)).text
+    assert str(dominance[-1].example_price) in str(list(section.blocks())[-2])

@@ -10,10 +10,11 @@ from lpcheck.prover.record import Step
 from .. import derivations, evidence
 from ..commands import reproducing
 from ..table_text import display_rows
-from . import profile
-from .markup import badge, fields, image, math, prose, tag, text, text_table
+from . import counterexample
+from .markup import badge, fields, folded, image, math, prose, tag, text, text_table
 
 _SAMPLED_ROWS = 3
+_ROLES = {"step": "a step in its proof", "addition": "not the paper's own"}
 
 
 class Section(NamedTuple):
@@ -23,35 +24,41 @@ class Section(NamedTuple):
     certificates: Sequence[str]
 
 
-def link(reference: str, anchors: Mapping[str, str]) -> str:
-    name = text(reference.rpartition(":")[2])
+def link(reference: str, anchors: Mapping[str, str], label: str = "") -> str:
+    name = text(label or reference.rpartition(":")[2])
     return tag("a", name, href=f"#{anchors[reference]}") if reference in anchors else name
 
 
 def render(section: Section) -> str:
-    return tag("section", "\n".join(_parts(*section)), id=section.anchors[section.finding.reference])
+    """Folded, unless it refutes what the paper states. A link to it unfolds it, as the anchor is inside."""
+    finding = section.finding
+    notes = filter(None, (_ROLES.get(finding.role), finding.kind, finding.id * bool(finding.part)))
+    summary = " ".join(
+        [
+            prose(finding.part) or text(finding.id),
+            badge(finding.status, finding.label),
+            tag("span", text(" \N{MIDDLE DOT} ".join(notes)), class_="source"),
+        ]
+    )
+    body = tag("div", "\n".join(_parts(*section)), id=section.anchors[finding.reference])
+    is_open = not finding.number or (finding.status == "refuted" and finding.role == "claim")
+    return tag("details", tag("summary", summary) + body, class_="claim", **({"open": ""} if is_open else {}))
 
 
 def _parts(finding: Finding, anchors: Mapping[str, str], certificates: Sequence[str]) -> Iterator[str]:
-    yield tag("h3", f"{text(finding.id)} {badge(finding.status, finding.label)}")
-    notes = [finding.source, finding.kind, "not the paper's own" if finding.is_ours else ""]
-    yield tag("p", text(" \N{MIDDLE DOT} ".join(filter(None, notes))), class_="source")
-    yield tag("blockquote", prose(finding.statement))
-    yield fields(finding.standing)
-    if facts := derivations.facts(finding):
-        yield tag("h4", "Facts taken on trust") + tag("ol", "".join(_step(finding, f) for _, f in facts))
-    repair = f" Repair: {link(finding.repair, anchors)}." if finding.repair else ""
+    if finding.statement:
+        yield tag("blockquote", prose(finding.statement))
+    repair = f" Repair: {link(finding.repair_reference, anchors)}." if finding.repair else ""
     if finding.explanation or repair:
         yield tag("p", prose(finding.explanation) + repair)
-    if finding.caveat:
-        yield tag("p", prose(finding.caveat), class_="caveat")
     if finding.counterexample:
-        yield tag("h4", "Counterexample") + _point(finding.counterexample)
+        yield tag("h4", "Counterexample") + counterexample.render(finding, finding.counterexample)
+    yield fields([*finding.standing, *([("caveat", finding.caveat)] if finding.caveat else [])])
+    if facts := derivations.facts(finding):
+        yield tag("h4", "Facts taken on trust") + tag("ol", "".join(_step(finding, f) for _, f in facts))
     if steps := derivations.steps(finding):
         summary = f"Derivation, {len(steps)} steps" if finding.status == "proved" else "In formulas"
-        yield _folded(
-            summary, tag("ol", "".join(_step(finding, step) for step in steps)), finding.is_headline
-        )
+        yield folded(summary, tag("ol", "".join(_step(finding, step) for step in steps)))
     yield from _scan(finding)
     for caption, header, rows in derivations.tables(finding):
         yield tag("h4", text(caption)) + text_table(header, rows)
@@ -61,13 +68,10 @@ def _parts(finding: Finding, anchors: Mapping[str, str], certificates: Sequence[
         yield tag("p", f"Check with <code>lpcheck verify</code>: {links}", class_="source")
 
 
-def _folded(summary: str, html: str, is_open: bool = False) -> str:
-    return f"<details{' open' * is_open}>{tag('summary', text(summary))}{html}</details>"
+def map_of(finding: Finding) -> str:
+    from ..table_plot import figure
 
-
-def _point(result: Result) -> str:
-    drawn = profile.drawing(result) if result.profile else ""
-    return tag("div", fields(result.fields()[1:]) + drawn, class_="point")
+    return image(figure(finding.map, finding.id), f"The verdicts on {finding.id} over a grid")
 
 
 def _step(finding: Finding, step: Step) -> str:
@@ -82,13 +86,10 @@ def _scan(finding: Finding) -> Iterator[str]:
     counts = ", ".join(f"{finding.counts[v]:,} {v}" for v in VERDICTS if finding.counts[v])
     yield tag("p", f"Scanned points: {counts}.", class_="source")
     if finding.map:
-        from ..table_plot import figure
-
-        yield tag("h4", "Tight and loose cases")
-        yield image(figure(finding.map, finding.id), f"The verdicts on {finding.id} over two parameters")
-        yield text_table(*display_rows(_samples(finding.map)))
+        samples = text_table(*display_rows(_samples(finding.map)))
+        yield folded("Where it is tight, loose or violated", map_of(finding) + samples)
     if (closest := evidence.exhibit(finding)) and not finding.counterexample:
-        yield _folded("The scan's closest call", _point(closest))
+        yield folded("The scan's closest call", counterexample.render(finding, closest))
 
 
 def _samples(results: Sequence[Result]) -> list[Result]:

@@ -4,16 +4,18 @@ import io
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
-from html import escape
+from html import escape, unescape
 from typing import TYPE_CHECKING
+from xml.etree.ElementTree import Element
 
-from latex2mathml.converter import convert
+from latex2mathml.converter import convert_to_element
 
 from lpcheck.exact.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_NOT_FOR_MATH = ("xmlns", "href", "style", "class", "id", "name", "html", "src")
 _SIGNS = {"<=": "&le;", ">=": "&ge;", "!=": "&ne;", "<": "&lt;", ">": "&gt;", "=": "=", "-": "&minus;"}
 
 
@@ -38,13 +40,36 @@ def tag(name: str, html: str, **attributes: str) -> str:
 
 def math(latex: str, block: bool = False) -> str:
     """MathML, which browsers typeset without a script or a download."""
-    return convert(rf"\displaystyle {latex}" if block else latex).replace(
-        ' xmlns="http://www.w3.org/1998/Math/MathML"', ""
+    try:
+        return _written(convert_to_element(rf"\displaystyle {latex}" if block else latex))
+    except Exception:  # the converter has a class for each slip in a user's LaTeX
+        return tag("code", text(latex))
+
+
+def _written(element: Element) -> str:
+    """The converter's own writer would let a tag or a link in the LaTeX through."""
+    attributes = {key: value for key, value in element.attrib.items() if key not in _NOT_FOR_MATH}
+    return tag(
+        element.tag, escape(unescape(element.text or "")) + "".join(map(_written, element)), **attributes
     )
 
 
+def with_math(content: str) -> str:
+    """Prose with LaTeX between dollar signs. A dollar sign with a space on its inner side is only that."""
+    parts = re.split(r"\$(?!\s)([^$]+)(?<!\s)\$(?!\d)", content)
+    return "".join(math(part) if position % 2 else prose(part) for position, part in enumerate(parts))
+
+
+def style_of(status: str) -> str:
+    return status.replace(" ", "-")
+
+
 def badge(status: str, label: str = "") -> str:
-    return tag("span", text(label or status), class_=f"badge {status}")
+    return tag("span", text(label or status), class_=f"badge {style_of(status)}")
+
+
+def folded(summary: str, html: str) -> str:
+    return tag("details", tag("summary", text(summary)) + html)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "") -> str:

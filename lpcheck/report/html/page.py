@@ -1,59 +1,54 @@
-"""The report: findings in plain words first, then the regimes, then each claim."""
+"""The report: a picture and a short table, then what survives and what is false, then every statement."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.resources import files
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from lpcheck import __version__
-from lpcheck.claims.domains import words
+from lpcheck.claims.evaluation import blame
+from lpcheck.exact.errors import InputError
 from lpcheck.exact.files import write_text
+from lpcheck.papers.auditing import Audit
 from lpcheck.papers.finding import Finding
+from lpcheck.papers.outcomes import STANDINGS, Outcome, conclusions, outcomes, weakest
 from lpcheck.papers.parallel import spread
-from lpcheck.ula.conclusions import surviving, weakest
-from lpcheck.ula.formulas import NOTATION
-from lpcheck.ula.regimes import Point
+from lpcheck.papers.statement import id_of
 
 from .. import evidence, trust
-from ..audit_text import grouped, quoted, tally
-from . import claim_section
+from ..audit_text import TRUST_WORDS, alike, note, quoted, totals
+from ..commands import verify_command
+from . import claim_section, counterexample
 from .claim_section import Section, link
-from .markup import badge, math, prose, table, tag, text
+from .markup import badge, image, prose, style_of, table, tag, text, with_math
 
-_PAPER = "Allocation Requires Prediction Only if Inequality Is Low"
-_FAULTS = {
-    "false as printed": "False as printed",
-    "missing hypothesis": "True once a hypothesis is added",
-    "typo": "Typos",
-    "proof slip": "Slips in a proof",
-    "": "Refuted",
-}
-_NAMES = (
-    "In sentences and commands, <code>mean</code> is " + math(NOTATION["mean"]) + ", <code>gini</code> is "
-    + math(NOTATION["gini"]) + " and <code>qp</code> is " + math(NOTATION["qp"]) + "."
-)  # fmt: skip
 _Anchors = Mapping[str, str]
 
 
-def write_report(folder: Path, findings: Sequence[Finding], survey: Sequence[Point] | None) -> Path:
+def write_report(folder: Path, findings: Audit) -> Path:
     stems = evidence.stems(findings)
     anchors = {finding.reference: f"claim-{stem}" for finding, stem in zip(findings, stems, strict=True)}
     sections = [
         Section(finding, anchors, evidence.write_certificates(folder, stem, finding))
         for finding, stem in zip(findings, stems, strict=True)
     ]
-    is_paper = any(finding.reference == finding.id for finding in findings)
-    title = f"An exact audit of \N{LEFT DOUBLE QUOTATION MARK}{_PAPER}\N{RIGHT DOUBLE QUOTATION MARK}"
-    title = title if is_paper else "An exact audit"
-    authors = "The paper is by Shirali, Abebe and Hardt (ICML 2024). " * is_paper
+    paper, found = findings.paper, outcomes(findings, findings.paper)
+    name = f"\N{LEFT DOUBLE QUOTATION MARK}{paper.title}\N{RIGHT DOUBLE QUOTATION MARK}" if paper else ""
+    title = text(f"An exact audit of {name or findings.place or 'some claims'}")
+    byline = f"The paper is by {paper.authors}. " if paper and paper.authors else ""
     body = [
         tag("h1", title),
-        tag("p", f"{authors}Made by lpcheck {__version__}. {tally(findings)}", class_="source"),
-        *_findings(findings, anchors),
-        *_regimes(survey),
-        *_trust(),
-        tag("h2", "Claim by claim", id="claims"),
-        tag("p", _NAMES, class_="caveat") * is_paper,
-        *spread(claim_section.render, sections),
+        tag("p", text(f"{byline}Checked by lpcheck {__version__}."), class_="source"),
+        tag("div", _cover(findings, anchors) + _summary(found, findings), class_="opening"),
+        *_conclusions(findings, anchors),
+        *_faults(findings, anchors),
+        *_own_sections(findings),
+        *_statements(
+            findings, found, dict(zip(anchors, spread(claim_section.render, sections), strict=True))
+        ),
+        *_trust(findings),
     ]
     style = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
     head = (
@@ -65,59 +60,130 @@ def write_report(folder: Path, findings: Sequence[Finding], survey: Sequence[Poi
     return path
 
 
-def _findings(findings: Sequence[Finding], anchors: _Anchors) -> Iterator[str]:
-    if conclusions := surviving(findings):
-        items = (
-            f"{prose(sentence)} ({_links(claims, anchors)}: {quoted(weakest(findings, claims))}.)"
-            for claims, sentence in conclusions.items()
-        )
-        yield tag("h2", "What survives") + tag("ul", "".join(tag("li", item) for item in items))
-    if refuted := [finding for finding in findings if finding.status == "refuted"]:
-        yield tag("h2", "What is false, and what repairs it")
-        statuses = {finding.reference: quoted(finding) for finding in findings}
-        for kind, heading in _FAULTS.items():
-            if faults := [_fault(f, statuses, anchors) for f in refuted if f.kind == kind]:
-                yield tag("h3", heading) + tag("ul", "".join(faults))
-    yield tag("h2", "What is proved, and what is not")
+def _cover(findings: Audit, anchors: _Anchors) -> str:
+    """The paper's own choice, or else a map or a counterexample: first of all, the map of a false claim."""
+    chosen = id_of(findings.paper.cover) if findings.paper else ""
+    shown = min(findings, key=lambda f: (f.id != chosen, not f.map, not f.counterexample, f.role != "claim"))
+    name = link(shown.reference, anchors, shown.source if shown.number else shown.id)
+    if shown.map:
+        picture, caption = claim_section.map_of(shown), f"{name}: the exact verdict at each point."
+    elif shown.counterexample:
+        picture, caption = counterexample.pictures(shown, shown.counterexample), f"{name}: a counterexample."
+    else:
+        return ""
+    return tag("figure", picture + tag("figcaption", caption))
+
+
+def _summary(found: Sequence[Outcome], findings: Sequence[Finding]) -> str:
+    counts = Counter(outcome.standing for outcome in found)
+    shares = [
+        tag("span", str(counts[s]), class_=style_of(s), style=f"flex:{counts[s]}", title=s)
+        for s in STANDINGS
+        if counts[s]
+    ]
+    places = {id(outcome): f"#statement-{position}" for position, outcome in enumerate(found, start=1)}
     rows = [
         [
-            badge(finding.status, finding.label) + tag("small", text(finding.kind)),
-            link(finding.reference, anchors),
-            text(finding.trust or ""),
-            tag("small", text(finding.domain or "")),
+            badge(standing) + tag("small", text(_trusting(wording))),
+            ", ".join(tag("a", text(o.number), href=places[id(o)]) + "*" * o.has_caveat for o in group),
         ]
-        for group in grouped(findings).values()
-        for finding in group
+        for (standing, wording), group in alike(found)
     ]
-    yield table(["status", "claim", "trust", "domain"], rows, "index")
+    notes = [*totals(found, findings), "* has a caveat." * any(outcome.has_caveat for outcome in found)]
+    return tag(
+        "div",
+        tag("div", "".join(shares), class_="shares")
+        + table(["finding", "statements"], rows, "summary")
+        + tag(
+            "p", f"{text(' '.join(notes))} {tag('a', 'What one must trust', href='#trust')}.", class_="source"
+        ),
+    )
 
 
-def _fault(finding: Finding, statuses: Mapping[str, str], anchors: _Anchors) -> str:
-    assert finding.counterexample is not None
-    parts = [f"{tag('strong', text(finding.source))} ({link(finding.reference, anchors)})."]
-    parts.append(prose(finding.explanation))
-    if point := words(finding.counterexample.parameters):
-        parts.append(f"Counterexample: {tag('code', text(point))}.")
-    if finding.repair:
-        status = f", which is {statuses[finding.repair]}" if finding.repair in statuses else ""
-        parts.append(f"The repair is {link(finding.repair, anchors)}{status}.")
-    return tag("li", " ".join(parts))
+def _trusting(wording: str) -> str:
+    return f"trusting the {wording}" if wording in trust.TRUSTS else wording
 
 
-def _links(references: Sequence[str], anchors: _Anchors) -> str:
-    return ", ".join(link(reference, anchors) for reference in references)
+def _conclusions(findings: Audit, anchors: _Anchors) -> Iterator[str]:
+    items = []
+    for sentence, behind in conclusions(findings, findings.paper) if findings.paper else ():
+        links = ", ".join(link(finding.reference, anchors) for finding in behind)
+        status = quoted(next(finding for finding in behind if finding.trust == weakest(behind)))
+        items.append(tag("li", prose(sentence) + tag("small", f"{links}: {status}")))
+    if items:
+        yield tag("h2", "What survives") + tag("ul", "".join(items))
 
 
-def _regimes(survey: Sequence[Point] | None) -> Iterator[str]:
-    if survey:
-        from .regime_section import render
+def _faults(findings: Sequence[Finding], anchors: _Anchors) -> Iterator[str]:
+    statuses = {finding.reference: quoted(finding) for finding in findings}
+    refuted = [finding for finding in findings if finding.status == "refuted"]
+    rows = [
+        [
+            link(f.reference, anchors, f.source if f.number else f.id),
+            text(f.kind or "false"),
+            link(f.repair_reference, anchors) + tag("small", statuses.get(f.repair_reference, "not audited"))
+            if f.repair
+            else "none given",
+        ]
+        for f in sorted(refuted, key=lambda finding: finding.role != "claim")
+    ]
+    if rows:
+        yield tag("h2", "What is false, and what repairs it") + table(["claim", "fault", "repair"], rows)
 
-        yield render(survey)
+
+def _own_sections(findings: Audit) -> Iterator[str]:
+    """They have no time limit, so they are left out where one has been reached."""
+    if findings.paper and findings.is_whole and not any(finding.out_of_time for finding in findings):
+        for heading, make in findings.paper.sections.items():
+            try:
+                html = "".join(_blocks(make(), heading))
+            except Exception as error:
+                cause = blame(error, getattr(getattr(make, "__code__", None), "co_filename", ""))
+                raise InputError(f"the section {heading!r} failed: {cause}") from error
+            yield tag("section", tag("h2", text(heading)) + html)
 
 
-def _trust() -> Iterator[str]:
+def _blocks(blocks: Iterable[Any], heading: str) -> Iterator[str]:
+    blocks = [blocks] if isinstance(blocks, str) else blocks
+    for is_figure, run in groupby(blocks, key=lambda block: hasattr(block, "savefig")):
+        if is_figure:
+            pictures = (image(f, (f.axes and f.axes[0].get_title()) or heading) for f in run)
+            yield tag("div", "".join(pictures), class_="pictures")
+            continue
+        for block in run:
+            if isinstance(block, str):
+                yield tag("p", with_math(block))
+            else:
+                header, *rows = ([_cell(str(cell)) for cell in row] for row in block)
+                yield table(header, rows, "own")
+
+
+def _cell(content: str) -> str:
+    first, *notes = map(with_math, content.split("\n"))
+    return first + "".join(tag("small", line) for line in notes)
+
+
+def _statements(findings: Audit, found: Sequence[Outcome], html: Mapping[str, str]) -> Iterator[str]:
+    yield tag("h2", "Statement by statement", id="claims")
+    if findings.paper and findings.paper.preface:
+        yield tag("p", with_math(findings.paper.preface), class_="caveat")
+    for position, outcome in enumerate(found, start=1):
+        notes = "; ".join(filter(None, (_trusting(TRUST_WORDS[outcome.trust]), note(outcome, 90))))
+        heading = f"{text(outcome.number)} {badge(outcome.standing)}{tag('small', prose(notes))}"
+        claims = sorted(outcome.findings, key=lambda finding: finding.role == "step")
+        yield tag("h3", heading, id=f"statement-{position}") + "\n".join(html[f.reference] for f in claims)
+    if others := [html[f.reference] for f in findings if findings.paper and not f.number]:
+        yield tag("h3", "Other claims") + "\n".join(others)
+
+
+def _trust(findings: Audit) -> Iterator[str]:
     yield tag("h2", "What one must trust", id="trust")
-    yield table(["status", "meaning"], ([badge(name), text(why)] for name, why in trust.STATUSES.items()))
+    command = tag("code", text(verify_command(findings.place)))
+    yield tag("p", f"To check every certificate, run {command}, where DIR is this report's folder.")
+    yield table(
+        ["a statement", "meaning"], ([badge(name), text(why)] for name, why in trust.STANDINGS.items())
+    )
+    yield table(["a claim", "meaning"], ([badge(name), text(why)] for name, why in trust.STATUSES.items()))
     yield table(["trust", "a sceptic must believe"], (list(map(text, row)) for row in trust.TRUSTS.items()))
     backings = ([tag("span", name, class_="backing"), text(why)] for name, why in trust.BACKINGS.items())
     yield table(["a step's backing", "meaning"], backings)

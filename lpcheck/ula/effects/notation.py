@@ -32,6 +32,6 @@ _COMMON = {
 _THEOREM_E_4 = {"G_1": r"\widetilde{G}_T^{(1)}", "G_2": r"\widetilde{G}_T^{(2)}"}
 
 
-def notation_of(source: str) -> dict[str, str]:
+def notation_of(number: str) -> dict[str, str]:
     """Theorem E.4 has thresholds of its own, which the paper marks with a tilde."""
-    return _COMMON | _THEOREM_E_4 if source.startswith("Theorem E.4") else _COMMON
+    return _COMMON | _THEOREM_E_4 if number == "Theorem E.4" else _COMMON

@@ -5,7 +5,7 @@ from math import sqrt
 from statistics import NormalDist, fmean, stdev
 from typing import NamedTuple
 
-from lpcheck.papers.finding import Simulation
+from lpcheck import Simulation
 
 _TAIL = 0.005
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import RandomState
 
-from lpcheck.papers.finding import Simulation
+from lpcheck import Simulation
 
 from .estimators import Floats, lowest, quantised_welfare, sample_means, thresholds
 from .evidence import Trial, chance_of, mean_of, report

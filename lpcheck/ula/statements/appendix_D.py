@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from lpcheck.papers.finding import Simulation
-from lpcheck.papers.statement import Statement
+import lpcheck as lc
+from lpcheck import Simulation
 
 from . import appendix_D_families, appendix_D_rates
 
@@ -26,20 +26,21 @@ _AT_THRESHOLD = "At the threshold itself the bound is O(1), so for a negligible 
 _RATE_POINTS = 40
 
 STATEMENTS = (
-    Statement(
-        source="Section 7",
+    lc.Statement(
+        "Section 7",
         name="section-7",
         text="Unit statistics can be learnt at a cost that is negligible for ULA's value.",
         unchecked="It summarises Appendix D, whose statements are listed one by one.",
     ),
-    Statement(
-        source="Section 7, the two thresholds",
-        claim=appendix_D_rates.equal_sizes,
+    lc.Statement(
+        "Section 7",
+        appendix_D_rates.equal_sizes,
+        part="the two thresholds",
         caveat=f"{_THRESHOLDS} {_AT_THRESHOLD}",
         notation={"optimum": _SAMPLING, "optimum_2": _RANKING, "optimum_3": _CAPPED},
     ),
-    Statement(
-        source="Section D.1",
+    lc.Statement(
+        "Section D.1",
         name="section-D.1",
         text="Sampling n persons in every unit lowers ULA's expected value by at most "
         "M n delta' + M N delta'/sqrt(2 pi n).",
@@ -49,14 +50,15 @@ STATEMENTS = (
         "from the paper's normal approximation. Without that, the variance gives M N delta'/(2 sqrt(n)), of "
         "the same order.",
     ),
-    Statement(
-        source="Section D.1, the rate",
-        claim=appendix_D_rates.sampling_rate,
+    lc.Statement(
+        "Section D.1",
+        appendix_D_rates.sampling_rate,
+        part="the rate",
         caveat=f"{_RATE} {_AT_THRESHOLD}",
         points=_RATE_POINTS,
     ),
-    Statement(
-        source="Section D.2",
+    lc.Statement(
+        "Section D.2",
         name="section-D.2",
         text="Averaging a predictor h over each unit has a squared risk of at most R(h), and of at most "
         "R(h)/N if h is unbiased given welfare.",
@@ -65,8 +67,8 @@ STATEMENTS = (
         "equality. An error shared by a whole unit does not average out. The cited generalisation bound and "
         "the remark on pseudo-dimensions are not checked.",
     ),
-    Statement(
-        source="Theorem D.1",
+    lc.Statement(
+        "Theorem D.1",
         name="theorem-D.1",
         text="Learning the threshold of rho from noise-free observations costs ULA, with probability at "
         "least 1 - 2 alpha, at most sqrt(K N) delta (g + ln(1/alpha) + z (K N)^(-1/4) sqrt(g)), where g is "
@@ -76,8 +78,9 @@ STATEMENTS = (
         "bound on the value; for the value itself see theorem-D.1-realised. The proof uses a normal "
         "approximation. Simulated at alpha = 1/20.",
     ),
-    Statement(
-        source="Theorem D.1, read literally",
+    lc.Statement(
+        "Theorem D.1",
+        part="read literally",
         name="theorem-D.1-realised",
         text="Theorem D.1's bound holds for the value that ULA realises, with the number of samples in its "
         "proof.",
@@ -86,8 +89,8 @@ STATEMENTS = (
         "slight error in the threshold can swap them. Simulated at alpha = 1/20, with the samples free of "
         "charge and each unit at its mean value given rho.",
     ),
-    Statement(
-        source="Theorem D.2",
+    lc.Statement(
+        "Theorem D.2",
         name="theorem-D.2",
         text="For a 1-Lipschitz u and an N-Lipschitz value, learning sqrt(K N) welfare levels from "
         "noise-free observations lowers ULA's expected value by at most 3 sqrt(K N) + delta' sqrt(K N) ln(K "
@@ -97,17 +100,18 @@ STATEMENTS = (
         "mean error where it needs the mean absolute error, counts K units where a swap involves up to 2 K, "
         "and takes observations to be at most 1.",
     ),
-    Statement(
-        source="Section D.4, known likelihood",
+    lc.Statement(
+        "Section D.4",
+        part="known likelihood",
         name="section-D.4-likelihood",
         text="With a known likelihood and a well-conditioned parametric model, n_1 observations estimate a "
         "unit's statistic to O(1/sqrt(n_1)).",
         unchecked="It is the usual asymptotics of maximum likelihood, under regularity conditions left "
         "unstated.",
     ),
-    Statement(
-        source="Proposition D.3",
-        claim=appendix_D_families.limited_distortion,
+    lc.Statement(
+        "Proposition D.3",
+        appendix_D_families.limited_distortion,
         fault="typo",
         diagnosis="p_w is the overall density, and matching it says nothing of single units: the "
         "observation may be pure noise. The proof uses the distance within every unit, under one common "
@@ -117,16 +121,16 @@ STATEMENTS = (
         "observations have one law.",
         points=20,
     ),
-    Statement(
-        source="Assumption D.4",
+    lc.Statement(
+        "Assumption D.4",
+        role="definition",
         name="assumption-D.4",
         text="r, the largest integral of a unit's squared density of observations, is O(1).",
         unchecked=_ASSUMPTION,
-        is_definition=True,
     ),
-    Statement(
-        source="Lemma D.5",
-        claim=appendix_D_families.margin_bound,
+    lc.Statement(
+        "Lemma D.5",
+        appendix_D_families.margin_bound,
         fault="typo",
         diagnosis="The middle term has lost its factor for Lambda, the size of the class. With Lambda = "
         "O(1), as the paper assumes, only a constant changes, and no rate does.",
@@ -137,9 +141,9 @@ STATEMENTS = (
         ranges={"pairs": "1600..3200", "n": "1600", "beta": "1/2", "alpha": "1/20"},
         points=30,
     ),
-    Statement(
-        source="Lemma D.6",
-        claim=appendix_D_families.estimated_margin_bound,
+    lc.Statement(
+        "Lemma D.6",
+        appendix_D_families.estimated_margin_bound,
         fault="false as printed",
         diagnosis="The proof bounds the chance that one pair is mislabelled, and then uses it for all pairs "
         "at once. Among many pairs some label is wrong, the minimiser fits it, and larger n and n1 do not "
@@ -154,16 +158,16 @@ STATEMENTS = (
         notation={"n1": "n_1", "n2": "n_2"},
         points=30,
     ),
-    Statement(
-        source="Assumption D.7",
+    lc.Statement(
+        "Assumption D.7",
+        role="definition",
         name="assumption-D.7",
         text="A unit's statistic lies in an interval of length b with probability at most lambda b, lambda "
         "= O(1).",
         unchecked=_ASSUMPTION,
-        is_definition=True,
     ),
-    Statement(
-        source="Theorem D.8",
+    lc.Statement(
+        "Theorem D.8",
         name="theorem-D.8",
         text="For an (N delta')-Lipschitz value, learning a ranking of the units costs ULA the share "
         "O(K^(-8/9) M^(2/3) N^(-2/9)) of its value, with high probability.",
@@ -173,15 +177,19 @@ STATEMENTS = (
         "exist, which theorem-D.8-rate-all-units mends; it counts pairs that share a unit as independent; "
         "and it rests on Lemma D.6. It also uses Assumptions D.4 and D.7, which the theorem does not list.",
     ),
-    Statement(
-        source="Theorem D.8's proof, the rate",
-        claim=appendix_D_rates.ranking_rate,
+    lc.Statement(
+        "Theorem D.8",
+        appendix_D_rates.ranking_rate,
+        part="the rate",
+        role="step",
         caveat=f"{_RATE} As in the paper, m may exceed M and n_2 may exceed N.",
         points=_RATE_POINTS,
     ),
-    Statement(
-        source="Theorem D.8's proof, with at most M units sampled",
-        claim=appendix_D_rates.capped_rate,
+    lc.Statement(
+        "Theorem D.8",
+        appendix_D_rates.capped_rate,
+        part="with at most M units sampled",
+        role="step",
         fault="proof slip",
         diagnosis="The proof samples m = K^(2/9) M^(1/3) N^(5/9) units, more than M once K^2 N^5 > M^6. At "
         "N = M that is every K past the threshold. With its count of pairs, no other choice reaches the "
@@ -192,38 +200,44 @@ STATEMENTS = (
         ranges={"nu": "0..3"},
         points=_RATE_POINTS,
     ),
-    Statement(
-        source="Theorem D.8's proof, repaired by sampling all M units",
-        claim=appendix_D_rates.all_units_rate,
-        is_ours=True,
+    lc.Statement(
+        "Theorem D.8",
+        appendix_D_rates.all_units_rate,
+        part="its rate, repaired by sampling all M units",
+        role="addition",
         caveat=f"{_RATE} The pairs are drawn independently, and cost nothing once every unit has its "
         "samples. The bound still rests on Lemma D.6, whose missing union bound would add a logarithm.",
         points=_RATE_POINTS,
     ),
-    Statement(
-        source="Theorem D.8's proof, with at most M units sampled and its own count of pairs",
-        claim=appendix_D_rates.repaired_rate,
-        is_ours=True,
+    lc.Statement(
+        "Theorem D.8",
+        appendix_D_rates.repaired_rate,
+        part="its rate, with at most M units sampled and the proof's count of pairs",
+        role="addition",
         caveat=f"{_RATE} At N = M the threshold is still K = M^(1/2).",
         points=_RATE_POINTS,
     ),
-    Statement(
-        source="Theorem D.8's proof, with independent pairs only",
-        claim=appendix_D_rates.independent_rate,
-        is_ours=True,
+    lc.Statement(
+        "Theorem D.8",
+        appendix_D_rates.independent_rate,
+        part="its rate, with independent pairs only",
+        role="addition",
         caveat=f"{_RATE} Lemmas D.5 and D.6 ask for independent pairs. This count is cautious: at N = M "
         "it gives the threshold K = M^(3/4), where theorem-D.8-rate-all-units keeps the printed M^(1/2).",
         points=_RATE_POINTS,
     ),
-    Statement(
-        source="Theorem D.8's proof, the threshold and the comparison with Section D.1",
-        claim=appendix_D_rates.ranking_threshold,
+    lc.Statement(
+        "Theorem D.8",
+        appendix_D_rates.ranking_threshold,
+        part="the threshold and the comparison with Section D.1",
+        role="step",
         caveat=f"{_THRESHOLDS} {_AT_THRESHOLD} The paper's 'more efficient' is read as an earlier threshold.",
         notation={"optimum": _RANKING, "optimum_2": _SAMPLING},
         points=20,
     ),
-    Statement(
-        source="Section D.4, closing remark",
+    lc.Statement(
+        "Section D.4",
+        part="closing remark",
         name="section-D.4-optimistic",
         text="If ranking errors are spread evenly over the pairs, sampling O(log M) units is enough.",
         unchecked="The accuracy to be reached is not stated.",

@@ -10,7 +10,7 @@ from itertools import accumulate
 from operator import mul
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 
 from ..learning.exponents import Constraints, Program
 

@@ -1,7 +1,7 @@
 """The exponents in Section D.1 and in the proof of Theorem D.8. Nothing here bounds a real estimator."""
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 
 from ..learning.exponents import RANKING, RANKING_ALL_UNITS, RANKING_CAPPED, RANKING_INDEPENDENT, SAMPLING
 

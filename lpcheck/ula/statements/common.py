@@ -3,7 +3,7 @@
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 
 from ..programs import SPELLINGS, LossProgram
 

@@ -4,8 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from ..effects import closed_forms
 from ..effects.setting import POSITIVE, SPELLINGS, UP_TO_ONE, value
@@ -130,18 +129,18 @@ def _(proof: lc.Proof, a: Number, b: Number, **_: Number) -> None:
 
 
 SECTION_6 = (
-    Statement(
-        source="Property 1",
+    lc.Statement(
+        "Property 1",
+        role="definition",
         name="property-1",
         text="For b >= a > 0, r(w) = (tau(w) - tau(w + a))/(tau(w) - tau(w + b)) is decreasing for w <= w_c.",
         unchecked="A definition asserts nothing.",
-        is_definition=True,
         caveat="Decreasing is read as never rising, as Example 6.6 and the paper's remark on a = b both "
         "need.",
     ),
-    Statement(
-        source="Example 6.6",
-        claim=elbow_has_property,
+    lc.Statement(
+        "Example 6.6",
+        elbow_has_property,
         caveat="Where w + b > 1 the formula for tau is continued below 0; with tau = 0 there, r can rise. "
         "tau(0) = top and tau(1) = 0 need slope <= 1, but the property does not.",
         ranges={"slope": "0..2", "b": "0..1"},
@@ -149,15 +148,17 @@ SECTION_6 = (
     ),
 )
 APPENDIX_E = (
-    Statement(
-        source="Proposition E.3, first sentence",
-        claim=ratio_rises,
+    lc.Statement(
+        "Proposition E.3",
+        ratio_rises,
+        part="first sentence",
         caveat=f"The printed w_c = 0 would leave a single point, and is read as every w. {_CUBICS}",
         points=40,
     ),
-    Statement(
-        source="Proposition E.3, second sentence",
-        claim=lacks_property,
+    lc.Statement(
+        "Proposition E.3",
+        lacks_property,
+        part="second sentence",
         fault="missing hypothesis",
         diagnosis="Only degenerate cases fail. A linear tau meets the hypotheses and has a constant r, which "
         "counts as decreasing in Example 6.6. So does every tau at a = b, as the paper itself remarks.",
@@ -165,10 +166,11 @@ APPENDIX_E = (
         ranges={"b": "1/2..3/4", "a": "1/8..1/4"},
         points=40,
     ),
-    Statement(
-        source="Proposition E.3, second sentence, repaired",
-        claim=ratio_rises_strictly,
-        is_ours=True,
+    lc.Statement(
+        "Proposition E.3",
+        ratio_rises_strictly,
+        part="second sentence, repaired",
+        role="addition",
         caveat=_CUBICS,
         points=40,
     ),

@@ -1,7 +1,7 @@
 """What every proof about the worst loss starts from: the layer identities, and what Z3 makes of them."""
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 from lpcheck.claims.quantity import Condition
 
 from .. import formulas

@@ -5,8 +5,7 @@ from math import floor
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from .. import formulas
 from .common import FLOORS, MEAN, SHARE, SPELLINGS
@@ -116,11 +115,7 @@ def _(proof: lc.Proof, rho: Number, q: Number, qp: Number) -> None:
 
 
 STATEMENTS = (
-    Statement(source="Section 4, the bound on ILA", claim=individual_bound, points=60),
-    Statement(source="Proposition E.1", claim=individual_bound_attained, caveat=FLOORS, points=60),
-    Statement(
-        source="Lemma 4.1",
-        claim=unit_bound,
-        map={"rho": "0..1:1/12", "q": "1/6..1:1/12", "qp": "1/6"},
-    ),
+    lc.Statement("Section 4", individual_bound, part="the bound on ILA", points=60),
+    lc.Statement("Proposition E.1", individual_bound_attained, caveat=FLOORS, points=60),
+    lc.Statement("Lemma 4.1", unit_bound, map={"rho": "0..1:1/12", "q": "1/6..1:1/12", "qp": "1/6"}),
 )

@@ -1,8 +1,7 @@
 """Lemma 4.2, its repair, the range that it leaves open, and Corollary 4.4."""
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from .. import formulas
 from .common import FLOORS, PROFILES, SPELLINGS, assume_budget, assume_gini_in_range, budget_share, optimum_of
@@ -166,9 +165,10 @@ _BY_BUDGET_AND_Q = {"M": "40", "K": "1..28:1", "mean": "3/10", "gini": "3/10", "
 _BY_Q = {"M": "1000", "mean": "3/10", "gini": "3/10", "qp": "0"}
 
 STATEMENTS = (
-    Statement(
-        source="Lemma 4.2, first case",
-        claim=first_case,
+    lc.Statement(
+        "Lemma 4.2",
+        first_case,
+        part="first case",
         fault="missing hypothesis",
         diagnosis="For a large budget u is negative, and then q > q_c/u holds for every q. Add u > 0, or use "
         "the weaker condition that the paper's own proof works with. Copying the units keeps the "
@@ -176,23 +176,26 @@ STATEMENTS = (
         repair="lemma-4.2a-repaired",
         points=500,
         map=_BY_BUDGET_AND_Q,
+        sides=("the worst loss", "the printed bound"),
     ),
-    Statement(
-        source="Lemma 4.2, first case, repaired",
-        claim=first_case_repaired,
-        is_ours=True,
+    lc.Statement(
+        "Lemma 4.2",
+        first_case_repaired,
+        part="first case, repaired",
+        role="addition",
         caveat="q_u is increasing, so this condition is weaker than the q > q_u(K/M) of the paper's proof.",
         points=300,
         map=_BY_BUDGET_AND_Q,
     ),
-    Statement(
-        source="Lemma 4.2, first case, with u > 0", claim=first_case_positive_u, is_ours=True, points=300
+    lc.Statement(
+        "Lemma 4.2", first_case_positive_u, part="first case, with u > 0", role="addition", points=300
     ),
-    Statement(source="Lemma 4.2, second case", claim=second_case, points=300, map=_BY_BUDGET_AND_Q),
-    Statement(
-        source="Lemma 4.2, between its cases",
-        claim=between_cases,
-        is_ours=True,
+    lc.Statement("Lemma 4.2", second_case, part="second case", points=300, map=_BY_BUDGET_AND_Q),
+    lc.Statement(
+        "Lemma 4.2",
+        between_cases,
+        part="between its cases",
+        role="addition",
         points=300,
         map=_BY_BUDGET_AND_Q,
         tables={
@@ -200,13 +203,13 @@ STATEMENTS = (
             "A large budget, where u < 0": [_BY_Q | {"K": "500", "q": "0..11/20:1/20"}],
         },
     ),
-    Statement(
-        source="Definition 4.3",
+    lc.Statement(
+        "Definition 4.3",
+        role="definition",
         name="definition-4.3",
         text="A within-unit allocation is effective if q > q_c, and least effective otherwise; qp <= (1 - "
         "mean) q.",
         unchecked="A definition asserts nothing.",
-        is_definition=True,
     ),
-    Statement(source="Corollary 4.4", claim=sublinear_loss, is_asymptotic=True, caveat=FLOORS, points=300),
+    lc.Statement("Corollary 4.4", sublinear_loss, is_asymptotic=True, caveat=FLOORS, points=300),
 )

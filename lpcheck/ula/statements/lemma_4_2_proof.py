@@ -3,8 +3,7 @@
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from .. import formulas
 from .common import BELOW_ONE, INSIDE, SHARE, SPELLINGS, assume_gini_in_range, derivative
@@ -172,38 +171,46 @@ def quarter_budget(kappa: Number, mean: Number, gini: Number, q: Number) -> Numb
 
 
 STATEMENTS = (
-    Statement(source="After Corollary 4.4, the chain of bounds", claim=chain),
-    Statement(source="After Definition 4.3", claim=effective),
-    Statement(
-        source="Lemma 4.2's proof, the program",
-        claim=is_linear_program,
+    lc.Statement("Corollary 4.4", chain, part="the chain of bounds after it"),
+    lc.Statement("Section 4", effective, part="the remark after Definition 4.3"),
+    lc.Statement(
+        "Lemma 4.2",
+        is_linear_program,
+        part="the program",
+        role="step",
         fault="proof slip",
         diagnosis="The loss has a convex kink at q, so the maximum is the best of K + 1 linear programs, not "
         "one. The proof does not rely on it being one.",
     ),
-    Statement(
-        source="Lemma 4.2's proof, the bounds on K_0 and K_1",
-        claim=share_bounds,
+    lc.Statement(
+        "Lemma 4.2",
+        share_bounds,
+        part="the bounds on K_0 and K_1",
+        role="step",
         caveat="The paper twice writes K <= 1 - mean where K/M <= 1 - mean is meant; it is read so here.",
     ),
-    Statement(source="Lemma 4.2's proof, the bounds on the level", claim=level_bounds),
-    Statement(source="Lemma 4.2's proof, the derivative", claim=falling_loss),
-    Statement(
-        source="Lemma 4.2's proof, third regime",
-        claim=half_is_enough,
+    lc.Statement("Lemma 4.2", level_bounds, part="the bounds on the level", role="step"),
+    lc.Statement("Lemma 4.2", falling_loss, part="the derivative", role="step"),
+    lc.Statement(
+        "Lemma 4.2",
+        half_is_enough,
+        part="third regime",
+        role="step",
         fault="proof slip",
         diagnosis="The proof announces the condition q <= q_c/2, but goes on to use q <= q_l, which is right "
         "and is what the lemma states.",
         repair="proof-4.2-slope",
     ),
-    Statement(
-        source="Lemma 4.2's proof, last line",
-        claim=last_line,
+    lc.Statement(
+        "Lemma 4.2",
+        last_line,
+        part="last line",
+        role="step",
         fault="typo",
         diagnosis="The quotient q_c/u is meant, and it needs u > 0.",
         repair="proof-4.2-last-line-repaired",
     ),
-    Statement(source="Lemma 4.2's proof, last line, repaired", claim=last_line_repaired, is_ours=True),
-    Statement(source="Theorem 4.5's proof, q_u", claim=increasing),
-    Statement(source="Theorem 4.5's proof, third case", claim=quarter_budget),
+    lc.Statement("Lemma 4.2", last_line_repaired, part="its proof's last line, repaired", role="addition"),
+    lc.Statement("Theorem 4.5", increasing, part="q_u", role="step"),
+    lc.Statement("Theorem 4.5", quarter_budget, part="third case", role="step"),
 )

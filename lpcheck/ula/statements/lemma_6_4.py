@@ -9,8 +9,7 @@ from functools import cache
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from ..effects import closed_forms
 from ..effects.piecewise import PiecewiseEffect
@@ -279,25 +278,27 @@ def _(proof: lc.Proof, **_: Number) -> None:
     )
 
 
-JENSEN_STEP = Statement(
-    source="Theorem E.4's proof, the convexity of Q",
-    claim=convexity,
+JENSEN_STEP = lc.Statement(
+    "Theorem E.4",
+    convexity,
+    part="the convexity of Q",
+    role="step",
     caveat=f"Read where Q is defined. Every smaller w_c has Property 1 too, so all chords are covered. "
     f"{_ANY_EFFECT}",
     ranges={"q": "0..3/5", "qp": "0..1/5", "gamma": "2..6", "w_c": "0..3/5"},
     points=40,
 )
 STATEMENTS = (
-    Statement(
-        source="Assumption 6.3",
+    lc.Statement(
+        "Assumption 6.3",
+        role="definition",
         name="assumption-6.3",
         text="In every unit the welfare density is at most gamma.",
         unchecked="An assumption asserts nothing.",
-        is_definition=True,
     ),
-    Statement(
-        source="Lemma 6.4",
-        claim=conversion,
+    lc.Statement(
+        "Lemma 6.4",
+        conversion,
         notation={"optimum": "T_k"},
         caveat="Read where Q is defined: for qp > 0, T'_k - qp top can leave the range of gamma Gamma_b at "
         "either end. A check minimises over binned densities, for the effect through (0, top), (knee, "
@@ -314,10 +315,11 @@ STATEMENTS = (
             "cut": "1/8..7/8:1/8",
         },
     ),
-    Statement(source="Remark 6.5, the inequality", claim=proportional_bound, caveat=_ANY_EFFECT, points=40),
-    Statement(
-        source="Remark 6.5, the limit",
-        claim=proportional_limit,
+    lc.Statement("Remark 6.5", proportional_bound, part="the inequality", caveat=_ANY_EFFECT, points=40),
+    lc.Statement(
+        "Remark 6.5",
+        proportional_limit,
+        part="the limit",
         is_asymptotic=True,
         caveat="Section 6 takes tau to be Lipschitz. At a jump the limit can be larger, but such an effect "
         "lies outside the section. A check takes the effect that falls linearly from 1 to high on the first "
@@ -325,10 +327,11 @@ STATEMENTS = (
         "Lipschitz effect.",
         points=40,
     ),
-    Statement(
-        source="Remark 6.5, the limit, extended to every continuous effect",
-        claim=continuous_limit,
-        is_ours=True,
+    lc.Statement(
+        "Remark 6.5",
+        continuous_limit,
+        part="the limit, extended to every continuous effect",
+        role="addition",
         caveat=_ANY_EFFECT,
         points=40,
     ),

@@ -3,9 +3,8 @@
 from fractions import Fraction
 
 import lpcheck as lc
+from lpcheck import Number
 from lpcheck.checker.loss_program import measure
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
 
 from .. import formulas
 from .common import FLOORS, INSIDE, SHARE, SPELLINGS, budget_share, substituted, summed
@@ -88,17 +87,17 @@ def _(proof: lc.Proof, M: Number, K: Number, mean: Number, g: Number) -> None:
 
 
 STATEMENTS = (
-    Statement(
-        source="Definition 2.1",
+    lc.Statement(
+        "Definition 2.1",
+        role="definition",
         name="definition-2.1",
         text="One mechanism dominates another if its value is at least as large for every feasible profile, "
         "every welfare distribution within units and every tie-breaking.",
         unchecked="A definition asserts nothing.",
-        is_definition=True,
     ),
-    Statement(source="Section 3, the Gini index", claim=gini_index, ranges={"M": "2..20"}, points=60),
-    Statement(source="Section 3, when ULA is optimal", claim=treated_below_q, caveat=FLOORS),
-    Statement(
-        source="Section 3, the value of ULA", claim=value, caveat=FLOORS, ranges={"M": "2..20"}, points=60
+    lc.Statement("Section 3", gini_index, part="the Gini index", ranges={"M": "2..20"}, points=60),
+    lc.Statement("Section 3", treated_below_q, part="when ULA is optimal", caveat=FLOORS),
+    lc.Statement(
+        "Section 3", value, part="the value of ULA", caveat=FLOORS, ranges={"M": "2..20"}, points=60
     ),
 )

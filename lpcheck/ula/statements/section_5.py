@@ -3,11 +3,10 @@
 from fractions import Fraction
 
 import lpcheck as lc
+from lpcheck import Number
 from lpcheck.checker.loss_program import measure
-from lpcheck.claims.arithmetic import Number
 from lpcheck.exact.solution import Plateaus
 from lpcheck.exact.text import number, plateaus
-from lpcheck.papers.statement import Statement
 
 from .. import formulas
 from .common import (
@@ -158,30 +157,32 @@ def ordered_thresholds(mean: Number, q: Number) -> Number:
 
 
 STATEMENTS = (
-    Statement(
-        source="Lemma 5.1",
-        claim=two_levels,
+    lc.Statement(
+        "Lemma 5.1",
+        two_levels,
         caveat="The lemma claims only that its profile exists. Where another profile loses less, it is "
         "loose.",
         points=300,
         map=BY_GINI_AND_BUDGET | {"q": "1/4", "qp": "1/20"},
     ),
-    Statement(source="Remark 5.2", claim=piecewise_linear),
-    Statement(source="Corollary 5.3", claim=lossless, is_asymptotic=True, caveat=FLOORS),
-    Statement(
-        source="Theorem 5.4, first bullet",
-        claim=some_inequality,
+    lc.Statement("Remark 5.2", piecewise_linear),
+    lc.Statement("Corollary 5.3", lossless, is_asymptotic=True, caveat=FLOORS),
+    lc.Statement(
+        "Theorem 5.4",
+        some_inequality,
+        part="first bullet",
         caveat="The proof bounds loss(rho_eff) by q where it needs qp; that bound holds too. " + FLOORS,
         points=300,
         map=BY_GINI_AND_BUDGET | {"q": "1/10", "qp": "1/20"},
     ),
-    Statement(
-        source="Theorem 5.4, second bullet",
-        claim=any_inequality,
+    lc.Statement(
+        "Theorem 5.4",
+        any_inequality,
+        part="second bullet",
         caveat=f"{FALLBACK} A ULA that must keep some q > 0 is not covered.",
         points=300,
         map=BY_GINI_AND_BUDGET,
     ),
-    Statement(source="Remark 5.5, first part", claim=negative_thresholds),
-    Statement(source="Remark 5.5, second part", claim=ordered_thresholds),
+    lc.Statement("Remark 5.5", negative_thresholds, part="first part"),
+    lc.Statement("Remark 5.5", ordered_thresholds, part="second part"),
 )

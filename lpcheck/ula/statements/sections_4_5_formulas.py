@@ -4,8 +4,7 @@ Each claim states the property that defines a formula. Its proof solves for the 
 """
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from .. import formulas
 from .common import (
@@ -280,16 +279,15 @@ def _(proof: lc.Proof, kappa: Number, mean: Number, gini: Number) -> None:
     proof.identity(upper, formulas.upper_level(kappa, mean, lower), "This is the printed upper level.")
 
 
-STATEMENTS = tuple(
-    Statement(source=source, claim=claim, points=60)
-    for source, claim in (
-        ("Lemma 4.2's proof, the rank form of the Gini index", rank_form),
-        ("Lemma 4.2, q_c", critical_level),
-        ("Lemma 4.2's proof, q_u", highest_level),
-        ("Lemma 4.2, u and q_l", stationary_level),
-        ("Theorems 4.5 and 5.4, the Gini thresholds", gini_thresholds),
-        ("Theorem 4.5, the budget limit", budget_limit),
-        ("Theorems 4.5, 5.4 and E.2, the price thresholds", prices),
-        ("Lemma 5.1, the two levels", two_levels),
-    )
+STATEMENTS = (
+    lc.Statement("Lemma 4.2", rank_form, part="the rank form of the Gini index", role="step", points=60),
+    lc.Statement("Lemma 4.2", critical_level, part="q_c", points=60),
+    lc.Statement("Lemma 4.2", highest_level, part="q_u", role="step", points=60),
+    lc.Statement("Lemma 4.2", stationary_level, part="u and q_l", points=60),
+    lc.Statement("Theorem 4.5", gini_thresholds, part="the Gini thresholds, with Theorem 5.4's", points=60),
+    lc.Statement("Theorem 4.5", budget_limit, part="the budget limit", points=60),
+    lc.Statement(
+        "Theorem 4.5", prices, part="the price thresholds, with those of Theorems 5.4 and E.2", points=60
+    ),
+    lc.Statement("Lemma 5.1", two_levels, part="the two levels", points=60),
 )

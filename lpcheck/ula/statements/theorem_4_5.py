@@ -7,9 +7,8 @@ each price threshold is a bound on L.
 from fractions import Fraction
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 from lpcheck.exact.solution import Certificate
-from lpcheck.papers.statement import Statement
 
 from .. import formulas
 from .common import (
@@ -188,20 +187,22 @@ _WITH_Q = BY_GINI_AND_BUDGET | {"q": "1/4", "qp": "1/20"}
 
 
 STATEMENTS = (
-    Statement(
-        source="Theorem 4.5, first bullet",
-        claim=high_inequality,
+    lc.Statement(
+        "Theorem 4.5",
+        high_inequality,
+        part="first bullet",
         caveat=f"{FLOORS} Five units at rho = 0 and five at 1, with N = 100, q = 1/2, qp = 0, B = 95 c and "
         "p/B = 1/10, meet this bullet as printed, yet ULA gains 50 delta and ILA 85 delta.",
         points=300,
         map=_WITH_Q,
     ),
-    Statement(
-        source="Theorem 4.5, second bullet", claim=medium_inequality, caveat=FLOORS, points=300, map=_WITH_Q
+    lc.Statement(
+        "Theorem 4.5", medium_inequality, part="second bullet", caveat=FLOORS, points=300, map=_WITH_Q
     ),
-    Statement(
-        source="Theorem 4.5, third bullet",
-        claim=any_inequality,
+    lc.Statement(
+        "Theorem 4.5",
+        any_inequality,
+        part="third bullet",
         fault="false as printed",
         diagnosis="The proof applies the second case of Lemma 4.2 at q = 0, which needs u >= 0. For larger "
         "budgets the worst loss exceeds K q_c, and ILA can win at a price above the printed threshold.",
@@ -209,11 +210,13 @@ STATEMENTS = (
         caveat=FALLBACK,
         points=500,
         map=BY_GINI_AND_BUDGET,
+        sides=("the worst loss", "the printed bound"),
     ),
-    Statement(
-        source="Theorem 4.5, third bullet, repaired",
-        claim=sharp_price,
-        is_ours=True,
+    lc.Statement(
+        "Theorem 4.5",
+        sharp_price,
+        part="third bullet, repaired",
+        role="addition",
         caveat=FALLBACK,
         points=300,
         map=BY_GINI_AND_BUDGET,
@@ -225,5 +228,5 @@ STATEMENTS = (
             for caption, tenths in (("A small budget", 3), ("A middle budget", 6), ("A large budget", 7))
         },
     ),
-    Statement(source="Theorem E.2", claim=sublinear_dominance, is_asymptotic=True, caveat=FLOORS, points=300),
+    lc.Statement("Theorem E.2", sublinear_dominance, is_asymptotic=True, caveat=FLOORS, points=300),
 )

@@ -4,8 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from ..effects import closed_forms
 from ..effects.setting import BATHTUB, BINS, DENSITY_CAP, POSITIVE, SPELLINGS, welfare_bins
@@ -118,16 +117,16 @@ def _(
 
 
 STATEMENTS = (
-    Statement(
-        source="Assumption 6.1",
+    lc.Statement(
+        "Assumption 6.1",
+        role="definition",
         name="assumption-6.1",
         text="The overall welfare density lies between gamma_lo and gamma.",
         unchecked="An assumption asserts nothing.",
-        is_definition=True,
     ),
-    Statement(
-        source="Theorem 6.2",
-        claim=ila_bound,
+    lc.Statement(
+        "Theorem 6.2",
+        ila_bound,
         notation={"optimum": r"\frac{V_{\mathrm{ind}}}{M N}"},
         caveat="A check maximises over binned densities, for a quadratic effect. The proof uses neither, "
         "and holds for every density and effect of the theorem. The paper's own proof needs conditions that "

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from lpcheck.papers.statement import Statement
+import lpcheck as lc
 
 from ..effects.notation import notation_of
 from ..effects.two_kinds import FAMILY
@@ -65,9 +65,10 @@ _PROVED = _HIGH | {"M": "12..30", "K": "1..4", "poor": "4..12", "slope": "0..1/2
 _ELBOWS = {"delta": "1/10..3/5", "slope": "0..1/10", "gamma": "1..4", "q": "0..1/2", "qp": "0..1/4"}
 
 _THEOREM_6_7 = (
-    Statement(
-        source="Theorem 6.7, first bullet, the share of the optimum",
-        claim=theorem_6_7_limit.high_inequality,
+    lc.Statement(
+        "Theorem 6.7",
+        theorem_6_7_limit.high_inequality,
+        part="first bullet, the share of the optimum",
         is_asymptotic=True,
         fault="missing hypothesis",
         diagnosis=f"{_LOST_CAP}, and loses a share of the optimum that does not vanish with l.",
@@ -86,9 +87,10 @@ _THEOREM_6_7 = (
             "q": "3/4",
         },
     ),
-    Statement(
-        source="Theorem 6.7, first bullet, the price",
-        claim=theorem_6_7_limit.high_inequality_price,
+    lc.Statement(
+        "Theorem 6.7",
+        theorem_6_7_limit.high_inequality_price,
+        part="first bullet, the price",
         is_asymptotic=True,
         fault="missing hypothesis",
         diagnosis=f"{_LOST_CAP}, and ILA then wins at a price above the threshold, however small l is.",
@@ -97,26 +99,29 @@ _THEOREM_6_7 = (
         ranges=_HALVES | {"price": "1/100"},
         points=60,
     ),
-    Statement(
-        source="Theorem 6.7, first bullet, repaired",
-        claim=theorem_6_7_exact.high_inequality,
-        is_ours=True,
+    lc.Statement(
+        "Theorem 6.7",
+        theorem_6_7_exact.high_inequality,
+        part="first bullet, repaired",
+        role="addition",
         caveat=_EXACTLY,
         ranges=_PROVED,
         points=24,
     ),
-    Statement(
-        source="Theorem 6.7, second bullet",
-        claim=theorem_6_7_exact.medium_inequality,
+    lc.Statement(
+        "Theorem 6.7",
+        theorem_6_7_exact.medium_inequality,
+        part="second bullet",
         caveat=_EXACTLY,
         ranges=_PROVED,
         points=24,
     ),
 )
 _APPENDIX_F = (
-    Statement(
-        source="Theorem 6.7's long form, the bound on T'_c",
-        claim=theorem_6_7_critical.as_printed,
+    lc.Statement(
+        "Theorem 6.7's long form",
+        theorem_6_7_critical.as_printed,
+        part="the bound on T'_c",
         fault="typo",
         diagnosis="q^2/2 stands for q^2/(2 gamma), as in the proof and the thresholds. For qp > 0 that "
         "bound needs a further condition, such as gamma delta' >= q; the short form does not depend on it.",
@@ -124,17 +129,19 @@ _APPENDIX_F = (
         ranges=_ELBOWS | {"qp": "0"},
         points=30,
     ),
-    Statement(
-        source="Theorem 6.7's long form, the bound on T'_c, repaired",
-        claim=theorem_6_7_critical.repaired,
-        is_ours=True,
+    lc.Statement(
+        "Theorem 6.7's long form",
+        theorem_6_7_critical.repaired,
+        part="the bound on T'_c, repaired",
+        role="addition",
         caveat="A check takes the effect of Example 6.6. The proof holds for every elbow.",
         ranges=_ELBOWS,
         points=30,
     ),
-    Statement(
-        source="Theorem 6.7's long form, the treated units",
-        claim=theorem_6_7_limit.long_form_treated,
+    lc.Statement(
+        "Theorem 6.7's long form",
+        theorem_6_7_limit.long_form_treated,
+        part="the treated units",
         fault="typo",
         diagnosis="T'_k >= delta would leave almost nobody in a treated unit above 1 - delta. It seems to "
         "stand for Theorem E.4's T'_k >= T'_c, which is all that the proof uses. That reading also needs "
@@ -145,9 +152,10 @@ _APPENDIX_F = (
         | {"poor": "0..2", "reach": "9/10", "start": "0", "gamma": "10", "delta": "1/40"},
         points=30,
     ),
-    Statement(
-        source="Theorem 6.7's long form, the share of the optimum",
-        claim=theorem_6_7_limit.long_form,
+    lc.Statement(
+        "Theorem 6.7's long form",
+        theorem_6_7_limit.long_form,
+        part="the share of the optimum",
         is_asymptotic=True,
         fault="false as printed",
         diagnosis=_LOST_FACTOR,
@@ -156,9 +164,10 @@ _APPENDIX_F = (
         ranges=_SMALL_BUDGET,
         points=60,
     ),
-    Statement(
-        source="Theorem 6.7's long form, the price",
-        claim=theorem_6_7_limit.long_form_price,
+    lc.Statement(
+        "Theorem 6.7's long form",
+        theorem_6_7_limit.long_form_price,
+        part="the price",
         is_asymptotic=True,
         fault="false as printed",
         diagnosis=f"{_LOST_FACTOR} A negative threshold has ULA beat an ILA whose predictions are free. "
@@ -168,26 +177,30 @@ _APPENDIX_F = (
         ranges=_SMALL_BUDGET | {"price": "0"},
         points=60,
     ),
-    Statement(
-        source="Theorem 6.7's long form, repaired",
-        claim=theorem_6_7_exact.long_form,
-        is_ours=True,
+    lc.Statement(
+        "Theorem 6.7's long form",
+        theorem_6_7_exact.long_form,
+        part="repaired",
+        role="addition",
         caveat=_EXACTLY,
         ranges=_PROVED,
         points=24,
     ),
-    Statement(
-        source="Theorem 6.7's proof, the budget limits", claim=theorem_6_7_formulas.budget_limits, points=20
+    lc.Statement(
+        "Theorem 6.7", theorem_6_7_formulas.budget_limits, part="the budget limits", role="step", points=20
     ),
-    Statement(
-        source="Theorem 6.7's proof, the price threshold",
-        claim=theorem_6_7_formulas.price_threshold,
+    lc.Statement(
+        "Theorem 6.7",
+        theorem_6_7_formulas.price_threshold,
+        part="the price threshold",
+        role="step",
         points=20,
     ),
-    Statement(
-        source="Theorem 6.7's proof, what it gives for alpha",
-        claim=theorem_6_7_formulas.alpha_of_excess,
-        is_ours=True,
+    lc.Statement(
+        "Theorem 6.7's long form",
+        theorem_6_7_formulas.alpha_of_excess,
+        part="what its proof gives for alpha",
+        role="addition",
         points=20,
     ),
 )
@@ -199,9 +212,9 @@ _IN_ORDER = (
     *_THEOREM_6_7,
     *example_6_6.APPENDIX_E,
     *theorem_E_4.STATEMENTS,
-    Statement(
-        source="Theorem E.4's proof, the thresholds", claim=theorem_6_7_formulas.treated_thresholds, points=20
+    lc.Statement(
+        "Theorem E.4", theorem_6_7_formulas.treated_thresholds, part="the thresholds", role="step", points=20
     ),
     *_APPENDIX_F,
 )
-STATEMENTS = tuple(replace(s, notation={**notation_of(s.source), **s.notation}) for s in _IN_ORDER)
+STATEMENTS = tuple(replace(s, notation={**notation_of(s.number), **s.notation}) for s in _IN_ORDER)

@@ -3,7 +3,7 @@
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 
 from ..effects import closed_forms
 from ..effects.piecewise import PiecewiseEffect

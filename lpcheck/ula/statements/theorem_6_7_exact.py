@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 
 from ..effects import closed_forms
 from ..effects.piecewise import PiecewiseEffect

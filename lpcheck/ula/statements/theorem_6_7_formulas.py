@@ -1,7 +1,7 @@
 """The thresholds of Theorems E.4 and 6.7, derived afresh by sympy and then compared with the printed ones."""
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
+from lpcheck import Number
 
 from ..effects import closed_forms
 from ..effects.setting import DENSITY_CAP, POSITIVE, SPELLINGS, UP_TO_ONE

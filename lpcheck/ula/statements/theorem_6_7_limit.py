@@ -10,8 +10,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import lpcheck as lc
+from lpcheck import Number
 from lpcheck.checker.fields import write_rational
-from lpcheck.claims.arithmetic import Number
 
 from ..effects import closed_forms
 from ..effects.piecewise import PiecewiseEffect

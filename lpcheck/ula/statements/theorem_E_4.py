@@ -6,8 +6,7 @@ from functools import cache
 from typing import Any
 
 import lpcheck as lc
-from lpcheck.claims.arithmetic import Number
-from lpcheck.papers.statement import Statement
+from lpcheck import Number
 
 from ..effects import closed_forms
 from ..effects.piecewise import PiecewiseEffect
@@ -205,9 +204,10 @@ def ula_value(**point: Number) -> Number:
 
 
 STATEMENTS = (
-    Statement(
-        source="Theorem E.4, the treated units",
-        claim=treated_level,
+    lc.Statement(
+        "Theorem E.4",
+        treated_level,
+        part="the treated units",
         notation={"optimum": "T'_{(M - K + 1)}"},
         caveat="The effect enters only through T'_c and delta', so every level between 0 and delta' is "
         "covered. A check minimises the K-th largest T'_k over all profiles.",
@@ -215,9 +215,10 @@ STATEMENTS = (
         points=30,
         map={"M": "20", "K": "1..8:1", "mean": "1/2", "gini": "1/20..9/20:1/20", "level": "11/20"},
     ),
-    Statement(
-        source="Theorem E.4, the value",
-        claim=ula_value,
+    lc.Statement(
+        "Theorem E.4",
+        ula_value,
+        part="the value",
         is_asymptotic=True,
         caveat="The printed bound lacks a factor N, which only weakens it; the claim restores it. The "
         f"neglected O(B^2/C^2) is needed, and is made explicit. {FAMILY} The claims lemma-6.4, "
@@ -238,9 +239,11 @@ STATEMENTS = (
         points=60,
     ),
     JENSEN_STEP,
-    Statement(
-        source="Theorem E.4's proof, the root of its second quadratic",
-        claim=printed_root,
+    lc.Statement(
+        "Theorem E.4",
+        printed_root,
+        part="the root of its second quadratic",
+        role="step",
         fault="proof slip",
         diagnosis="The discriminant needs 4 where 2 is printed. The difference is O(B^2/C^2), which the "
         "theorem neglects, so the theorem stands. Only the step is refuted: no profile within the theorem's "
@@ -249,11 +252,12 @@ STATEMENTS = (
         ranges={"M": "4..6", "K": "1..2", "gini": "1/2"},
         points=20,
     ),
-    Statement(
-        source="Theorem E.4's proof, the average treated unit",
-        claim=treated_mean,
+    lc.Statement(
+        "Theorem E.4",
+        treated_mean,
+        part="the average treated unit",
+        role="addition",
         notation={"optimum": "T'_u"},
-        is_ours=True,
         ranges={"M": "4..16", "K": "1..4", "mean": "1/10..3/5", "gini": "0..2/5"},
         points=20,
     ),

@@ -70,7 +70,7 @@ def test_a_broken_estimator_is_noticed(monkeypatch, name, estimator, broken):
 
 def test_listing_the_statements_loads_nothing_heavy():
     code = (
-        "import sys, lpcheck.papers.statement; before = set(sys.modules); "
+        "import sys, lpcheck.papers.paper; before = set(sys.modules); "
         "import lpcheck.ula.statements.appendix_D; print(*set(sys.modules) - before)"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

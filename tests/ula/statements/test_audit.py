@@ -13,7 +13,7 @@ import pytest
 import lpcheck as lc
 from lpcheck.papers.catalogue import statements
 from lpcheck.report import audit_text
-from lpcheck.ula import Population
+from lpcheck.ula import Population, paper
 
 ROOT = Path(__file__).parents[3]
 EARLY = [s for s in takewhile(lambda s: "6." not in s.id, statements()) if s.claim]
@@ -85,7 +85,7 @@ def test_the_dominance_theorems_need_a_budget_that_buys_whole_units(findings):
 
 def test_the_totals_keep_statements_steps_and_additions_apart(findings):
     def part(finding):
-        return 2 if finding.is_ours else 1 if "'s proof" in finding.source else 0
+        return ("claim", "step", "addition").index(finding.role)
 
     counts = Counter((part(finding), finding.status) for finding in findings.values())
     statuses = ("proved", "refuted", "tested", "simulated", "undecided")
@@ -100,7 +100,8 @@ def test_the_totals_keep_statements_steps_and_additions_apart(findings):
 
 
 def test_the_readme_and_the_findings_page_show_the_real_audit(findings):
-    screen = audit_text.screen(list(findings.values()), in_full=False).splitlines()
+    screen = audit_text.screen(list(findings.values()), paper).splitlines()
+    assert len(screen) <= 45 and max(map(len, screen)) <= 100
     shown = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1].splitlines()
     assert len(shown) > 8 and set(shown) - {"..."} <= set(screen)
     page = (ROOT / "docs" / "findings.md").read_text()

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from lpcheck.papers.catalogue import load
+import lpcheck as lc
 from lpcheck.papers.parallel import spread
 
-from . import formulas
-from .programs import LossProgram
+from .. import formulas
+from ..programs import LossProgram
 
 M, MEAN, Q, QP = 200, Fraction(2, 5), Fraction(1, 5), Fraction(1, 50)
 """With q <= mean, as in the paper's figure, all three thresholds lie between 0 and 1."""
@@ -51,13 +51,13 @@ class Column(NamedTuple):
     example_price: Fraction
 
 
-def survey() -> list[Point]:
+def all_points() -> list[Point]:
     return [point for row in spread(_row, INEQUALITIES) for point in row]
 
 
 def _row(normalised_gini: Fraction) -> list[Point]:
     at = {"M": M, "mean": MEAN, "gini": normalised_gini * (1 - MEAN)}
-    claims = [load(name) for name in _THEOREMS]
+    claims = [lc.load(name) for name in _THEOREMS]
 
     def prices(K: int, q: Fraction, qp: Fraction) -> list[Fraction]:
         answers = [LossProgram(name, K=K, q=q, qp=qp, **at).solve() for name in ("worst-loss", "best-loss")]  # type: ignore[arg-type]

@@ -8,8 +8,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from lpcheck.ula import formulas, regimes
-from lpcheck.ula.regimes import Point
+from .. import formulas
+from . import survey
+from .survey import Point
 
 # The paper's green and red, in shades that colour-blind readers can tell apart.
 _REGIMES = {"neither": "#F2F2F2", "ULA is not dominated": "#F4A582", "ULA dominates": "#00694C"}
@@ -23,7 +24,7 @@ def by_theorem(points: Sequence[Point]) -> Figure:
 
 
 def by_optimum(points: Sequence[Point]) -> Figure:
-    price = formulas.price_effective(regimes.Q, regimes.QP)
+    price = formulas.price_effective(survey.Q, survey.QP)
     return _regime_map(points, lambda p: (p.worst <= price) + (p.best <= price), "By the exact optima")
 
 
@@ -48,12 +49,12 @@ def _regime_map(points: Sequence[Point], regime: Callable[[Point], int], title: 
 
 
 def _centres() -> tuple[list[float], list[float]]:
-    budgets = [float((1 - regimes.Q) * K / regimes.M) for K in regimes.BUDGETS]
-    return list(map(float, regimes.INEQUALITIES)), budgets
+    budgets = [float((1 - survey.Q) * K / survey.M) for K in survey.BUDGETS]
+    return list(map(float, survey.INEQUALITIES)), budgets
 
 
 def _cells(points: Sequence[Point], value: Callable[[Point], float]) -> np.ndarray:
-    return np.array(list(map(value, points))).reshape(len(regimes.INEQUALITIES), -1).T
+    return np.array(list(map(value, points))).reshape(len(survey.INEQUALITIES), -1).T
 
 
 def _axes(title: str) -> Axes:
@@ -64,7 +65,7 @@ def _axes(title: str) -> Axes:
 
 
 def _with_thresholds(axes: Axes) -> Figure:
-    places = list(map(float, regimes.thresholds()))
+    places = list(map(float, survey.thresholds()))
     for place in places:
         axes.axvline(place, color="white", linewidth=2)
         axes.axvline(place, color="black", linewidth=0.8, linestyle="--")

@@ -1,0 +1,77 @@
+"""The paper, put together as a user would put together one of their own."""
+
+from collections.abc import Iterable
+
+import lpcheck as lc
+
+from .formulas import NOTATION
+from .statements import (
+    appendix_D,
+    lemma_4_1,
+    lemma_4_2,
+    lemma_4_2_proof,
+    section_3,
+    section_5,
+    sections_4_5_formulas,
+    theorem_4_5,
+    theorem_6_7,
+)
+
+_FILES = (
+    section_3, lemma_4_1, lemma_4_2, lemma_4_2_proof, theorem_4_5, section_5, sections_4_5_formulas,
+    theorem_6_7, appendix_D,
+)  # fmt: skip
+_CONCLUSIONS = {
+    "The paper's main message stands. Where inequality between units is medium or high, and the budget is"
+    " within the printed limits, allocating by unit (ULA) beats allocating by prediction (ILA) on every "
+    "profile, as soon as prediction takes more than q'/(1 - q) of the budget.": [
+        "theorem-4.5a",
+        "theorem-4.5b",
+    ],
+    "At any inequality, a ULA that treats whole units (q = q' = 0) still wins above a threshold on the "
+    "price of prediction. It is the printed q_c for budgets with u >= 0, and Scarf's bound for larger "
+    "ones.": ["theorem-4.5c-repaired"],
+    "The conditions under which ILA does not dominate ULA hold as printed.": [
+        "lemma-5.1",
+        "theorem-5.4a",
+        "theorem-5.4b",
+    ],
+    "The results for sublinear budgets hold in their stated asymptotic sense.": [
+        "corollary-4.4",
+        "corollary-5.3",
+        "theorem-E.2",
+    ],
+    "With heterogeneous effects, the bound on ILA holds as printed. So does the second bullet of Theorem "
+    "6.7, and the first once its lost hypothesis is back.": [
+        "theorem-6.2",
+        "theorem-6.7b",
+        "theorem-6.7a-repaired",
+    ],
+}
+
+
+def _section(statement: lc.Statement) -> str:
+    """The 4 of "Lemma 4.2". The long form of Theorem 6.7 is in Appendix F."""
+    return "F" if "long form" in statement.number else statement.number.split()[1][0]
+
+
+def _regimes() -> Iterable[object]:
+    from .regimes.section import blocks
+
+    return blocks()
+
+
+paper = lc.Paper(
+    "Allocation Requires Prediction Only if Inequality Is Low",
+    sorted((statement for file in _FILES for statement in file.STATEMENTS), key=_section),
+    authors="Shirali, Abebe and Hardt (ICML 2024)",
+    preface="In sentences and commands, mean is ${mean}$, gini is ${gini}$ and qp is ${qp}$.".format_map(
+        NOTATION
+    ),
+    notation=NOTATION,
+    conclusions=_CONCLUSIONS,
+    cover="theorem-4.5c",
+    sections={"The regimes, from computation": _regimes},
+    points=150,
+    seconds=None,
+)

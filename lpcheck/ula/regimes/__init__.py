@@ -1,0 +1,1 @@
+"""The regime figure and the tables of Appendix B, from certified optima."""
