@@ -51,7 +51,7 @@ def test_the_report_is_self_contained_and_opens_with_the_findings(lpcheck, folde
     order = ("the exact verdict at each point", "What survives", "ILA wins by", "M=3 K=2", "lpcheck check")
     assert sorted(order, key=page.text.index) == list(order)
     assert "main message" not in page.text  # it rests on claims that this audit did not prove
-    assert "2 of 2 certificates verified" in lpcheck("verify", "report").out
+    assert "3 of 3 certificates verified" in lpcheck("verify", "report").out
 
 
 def test_a_users_text_stays_text(lpcheck, folder):

@@ -62,7 +62,7 @@ def _winner(result: Result) -> str:
     population = (result.certificate or {}).get("witness") or {}
     if population.get("kind") != "population":
         return ""
-    gains = {name.upper(): rational(population[name], name) for name in ("ila", "ula")}
+    gains = {name.upper(): rational(population[f"{name}_value"], name) for name in ("ila", "ula")}
     (_, least), (winner, most) = sorted(gains.items(), key=lambda pair: pair[1])
     price = rational(population["p"], "p") / rational(population["B"], "B")
     setting = f"With {population['N']} persons in each unit, and p/B = {price}:"
