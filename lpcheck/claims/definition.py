@@ -31,8 +31,6 @@ class Definition:
         self.argument: Callable[..., object] | None = None
         self.build_witness: Witness | None = None
         self.ranges: Mapping[str, object] = {}
-        self.rounded: str | None = None
-        """A number that its file lost while loading. No verdict is safe after that."""
 
     def within(self, ranges: Mapping[str, object]) -> Self:
         """The same claim, scanned within these ranges unless a search is given others."""
@@ -51,8 +49,6 @@ class Definition:
         return {name: domain.read(name, values[name]) for name, domain in self.domains.items()}
 
     def judge(self, point: Point, run: Run) -> Result:
-        if self.rounded:
-            return Result(claim=self.id, parameters=point, verdict="undecided", reason=self.rounded)
         return evaluate(self.id, self.function, point, run)
 
     def evaluate(self, point: Point, seconds: float | None = None) -> Result:

@@ -20,11 +20,12 @@ from lpcheck.exact.api import solve
 from lpcheck.exact.branching.watching import pausing
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.interruption import Interrupted, until
-from lpcheck.exact.rounding import Inexact, exact_constants
+from lpcheck.exact.rounding import Inexact, exact_constants, paused
 from lpcheck.exact.solution import Solution
 
 from .domains import Point, words
 from .formulation import formulated
+from .instrument.runtime import call_for_verdict
 from .pending import Pending, settle, side_of
 from .printing import Tree
 from .quantity import Condition, Quantity, Undecidable, compare, condition_of, nodes, tree_of
@@ -177,9 +178,9 @@ def running(run: Run) -> Iterator[Run]:
 def evaluate(name: str, function: ClaimFunction, point: Point, run: Run) -> Result:
     """The verdict at a point. Each optimum in it has passed the checker."""
     fields: dict[str, Any]
-    with exact_constants() as watch, running(run):
+    with paused(), exact_constants() as watch, running(run):  # a point answers for its own rounding
         try:
-            fields = until(run.deadline, lambda: _verdict(function(**point), run))
+            fields = until(run.deadline, lambda: _verdict(call_for_verdict(function, point), run))
         except Stop:
             fields = {}
         except Interrupted:

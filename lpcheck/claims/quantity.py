@@ -6,6 +6,7 @@ and, only while a claim is traced for a proof, ("symbol", name), ("named", name,
 name, *indices). A condition is (relation, tree, tree), or "and", "or" or "implies" of two.
 """
 
+import math
 import operator
 import sys
 from collections.abc import Callable, Iterator
@@ -18,6 +19,7 @@ from lpcheck.checker import reals
 from lpcheck.checker.proof import numbers
 from lpcheck.exact.numbers import approximate, recover, to_fraction
 from lpcheck.exact.parametric import Symbolic
+from lpcheck.exact.rounding import Rounded
 
 from .printing import Tree, as_latex, as_text
 
@@ -75,6 +77,9 @@ class Quantity(Symbolic):
     def __neg__(self) -> "Quantity":
         return 0 - self
 
+    def __pos__(self) -> "Quantity":
+        return self
+
     def __abs__(self) -> "Quantity":
         return Quantity(("max", self.tree, (-self).tree))
 
@@ -91,6 +96,39 @@ class Quantity(Symbolic):
     def __bool__(self) -> bool:
         return bool(self != 0)
 
+    # There is no `__int__`: numpy and sympy would truncate with it, unasked.
+    def __floor__(self) -> int:
+        low, high = map(math.floor, self._interval())
+        while low < high:
+            middle = (low + high + 1) // 2
+            low, high = (middle, high) if self >= middle else (low, middle - 1)
+        return low
+
+    def __ceil__(self) -> int:
+        return -math.floor(-self)
+
+    def __round__(self, digits: int | None = None) -> int | Fraction:
+        unit = Fraction(10) ** -(digits or 0)
+        if isinstance(value := self.value, Fraction):
+            return round(value, digits)
+        nearest = math.floor(self / unit + Fraction(1, 2))
+        return nearest if digits is None else nearest * unit
+
+    def __floordiv__(self, other: Any) -> int:
+        return math.floor(self / other)
+
+    def __rfloordiv__(self, other: Any) -> int:
+        return math.floor(other / self)
+
+    def __mod__(self, other: Any) -> "Quantity":
+        return self - Quantity(tree_of(other)) * (self // other)
+
+    def __rmod__(self, other: Any) -> "Quantity":
+        return Quantity(tree_of(other)) % self
+
+    def _interval(self) -> reals.Interval:
+        return _rigorously(reals.enclose, numeric(self.tree))
+
     @property
     def value(self) -> "Fraction | Quantity":
         """A Fraction if the value is plainly rational, else the same number without its optima."""
@@ -100,11 +138,19 @@ class Quantity(Symbolic):
 
     def midpoint(self) -> Fraction:
         """A rational near the value, for display and for steering; never for a verdict."""
-        low, high = _rigorously(reals.enclose, numeric(self.tree))
+        low, high = self._interval()
         return (low + high) / 2
 
     def approximate(self, digits: int = 6) -> str:
-        return approximate(self.midpoint(), digits)
+        """Only digits that are known: there may be fewer than were asked for."""
+        low, high = self._interval()
+        return approximate(low, digits) if low == high else reals.known_digits((low, high), digits)
+
+    def __format__(self, spec: str) -> str:
+        if not spec:
+            return repr(self)
+        low, high = (format(float(end), spec) for end in self._interval())
+        return low if low == high else self.approximate()
 
     def __repr__(self) -> str:
         return as_text(self.tree)
@@ -152,6 +198,8 @@ def tree_of(value: object) -> Tree:
         return value.tree
     if type(value) is Fraction:
         return value
+    if isinstance(value, Rounded):
+        value.use()
     if isinstance(value, Rational | Decimal | str):
         return to_fraction(value, "a number")
     if isinstance(value, float):
@@ -172,6 +220,8 @@ def tree_of(value: object) -> Tree:
 def condition_of(value: object) -> Condition:
     if isinstance(value, Condition):
         return value
+    if isinstance(value, Rounded):
+        value.use()
     # numpy and sympy have truth values of their own. A list, or the int that ~ makes, would always be true.
     if type(value).__name__ not in ("bool", "bool_", "BooleanTrue", "BooleanFalse"):
         raise TypeError(f"expected one comparison, not {type(value).__name__}; use all(...), not, or != 0")
@@ -217,14 +267,16 @@ def numeric(tree: Tree) -> reals.Expression:
 
 def compare(left: Tree, right: Tree) -> int:
     """The sign of left - right."""
-    left, right = numeric(left), numeric(right)
+    left, right = _rigorously(numeric, left), _rigorously(numeric, right)
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return (left > right) - (left < right)
     return _rigorously(numbers.sign, ("-", left, right))
 
 
-def _rigorously(function: Callable[[reals.Expression], Any], expression: reals.Expression) -> Any:
+def _rigorously(function: Callable[[Any], Any], expression: Tree) -> Any:
     try:
         return function(expression)
     except reals.Unresolved as error:
         raise Undecidable(str(error)) from None
+    except RecursionError:
+        raise Undecidable("a formula is nested too deeply to evaluate; add its terms with sum(...)") from None

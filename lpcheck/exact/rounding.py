@@ -1,7 +1,7 @@
-"""Keeps Fractions exact on their way into cvxpy, and notices when one is rounded anywhere else.
+"""Keeps rationals exact on their way into cvxpy, and marks the numbers that were rounded elsewhere.
 
 cvxpy rounds 1/10 + 10^-20 to 0.1, which reads back as 1/10: a verdict would be about the wrong program.
-Neither cvxpy nor `Fraction` has a hook for this, so some of their methods are wrapped while a block is open.
+It has no hook for this, so some of its methods are wrapped while a block is open.
 """
 
 import math
@@ -12,57 +12,50 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from fractions import Fraction
 from functools import cache
 from importlib.machinery import ModuleSpec
-from numbers import Rational
 from types import FrameType, ModuleType
-from typing import Any
-
-from lpcheck.checker.fields import brief
-
-from .numbers import recover
+from typing import Any, NoReturn
 
 Patch = tuple[type, str, Any]
 """A class, the name of a method, and what takes its place."""
 
-_LIBRARIES = ("cvxpy.", "fractions.", "lpcheck.exact.", "numpy.", "scipy.")
-_NEGLIGIBLE = 1e-12
-"""A smaller float may itself be recovered, but `1 + it` is apt to read back as another number."""
+_LIBRARIES = {"cvxpy", "lpcheck", "numpy", "scipy", "sympy", *sys.stdlib_module_names}
+_USUAL_FIX = "compute it with fractions, math.e, math.pi, roots, exp and log"
 
 
 class Inexact(Exception):
-    """A constant's exact value is unknown. The message is one line that names it, its place and the fix."""
+    """A number's exact value is unknown. The message is one line that names it, its place and the fix."""
 
 
 class Watch:
-    """The context of `exact_constants`. It watches the thread that enters it."""
+    """The context of `exact_constants`. It watches the thread that enters it, and threads that have none."""
 
     def __init__(self) -> None:
         self.lost: str | None = None
-        """The first rounding that lost a number, in one line. No verdict is safe after one."""
+        """The first use of a rounded number, in one line. No verdict is safe after one."""
 
     def __enter__(self) -> "Watch":
-        _patches.open()
-        self._token = _watching.set((*_watching.get(), self))
+        _patches.open(self)
+        self._token = _watching.set((*(_watching.get() or ()), self))
         return self
 
     def __exit__(self, *error: object) -> None:
         _watching.reset(self._token)
-        _patches.close()
+        _patches.close(self)
 
 
-_watching: ContextVar[tuple[Watch, ...]] = ContextVar("lpcheck_watching", default=())
+_watching: ContextVar[tuple[Watch, ...] | None] = ContextVar("lpcheck_watching", default=None)
 
 
 def exact_constants() -> Watch:
-    """In this block cvxpy keeps each rational exactly, and any other loss of one is noted in `.lost`."""
+    """In this block cvxpy keeps each rational exactly, and `.lost` notes any use of a rounded number."""
     return Watch()
 
 
 @contextmanager
 def paused() -> Iterator[None]:
-    """For rounding that decides nothing, such as the solver's proposals."""
+    """For rounding that decides nothing."""
     token = _watching.set(())
     try:
         yield
@@ -70,139 +63,126 @@ def paused() -> Iterator[None]:
         _watching.reset(token)
 
 
-def _lose(what: str, fix: str) -> None:
+def lose(reason: str) -> NoReturn:
+    """Noted as well as raised, so that it holds even if the claim catches the error."""
+    watches = _watching.get()
+    for watch in tuple(_patches.blocks) if watches is None else watches:
+        watch.lost = watch.lost or reason
+    raise Inexact(reason)
+
+
+def located(what: str, fix: str = _USUAL_FIX) -> str:
+    """A reason for `lose`, with the user's line that is running."""
     frame: FrameType | None = sys._getframe(1)
-    while frame and frame.f_back and _runs_in(frame, _LIBRARIES):
+    while frame and frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] in _LIBRARIES:
         frame = frame.f_back
     place = f" at {os.path.basename(frame.f_code.co_filename)}:{frame.f_lineno}" if frame else ""
-    for watch in _watching.get():
-        watch.lost = watch.lost or f"{what}{place}; {fix}"
+    return f"{what}{place}; {fix}"
 
 
-def _runs_in(frame: FrameType, packages: tuple[str, ...]) -> bool:
-    return f"{frame.f_globals.get('__name__')}.".startswith(packages)
+def _spreading(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., "Rounded"]:
+    return lambda *operands: operands[0].through(operation, *operands[:: -1 if reflected else 1])
 
 
-def note_conversion(number: Rational, double: float) -> None:
-    exact = Fraction(int(number.numerator), int(number.denominator))
-    if recover(double) != exact or 0 < abs(double) < _NEGLIGIBLE:
-        _lose(f"{brief(exact)} became the float {double!r}", "keep it a Fraction")
+class Rounded:
+    """A value that came of rounding. It may be calculated with and printed; any other use ends the run."""
+
+    __slots__ = ("double", "reason")
+    __array_ufunc__ = None  # numpy then leaves its operators to this class
+
+    def __init__(self, double: Any, reason: str) -> None:
+        self.double, self.reason = double, reason
+
+    def use(self, *_: Any, **__: Any) -> NoReturn:
+        is_new = isinstance(self.double, float) and str(self.double) not in self.reason
+        lose(f"the float {self.double} is rounded: " * is_new + self.reason)
+
+    def through(self, operation: Callable[..., Any], *operands: Any) -> "Rounded":
+        try:
+            return Rounded(operation(*(x.double if type(x) is Rounded else x for x in operands)), self.reason)
+        except (ArithmeticError, TypeError, ValueError):
+            return Rounded(math.nan, self.reason)
+
+    __add__, __radd__ = _spreading(operator.add), _spreading(operator.add, True)
+    __sub__, __rsub__ = _spreading(operator.sub), _spreading(operator.sub, True)
+    __mul__, __rmul__ = _spreading(operator.mul), _spreading(operator.mul, True)
+    __truediv__, __rtruediv__ = _spreading(operator.truediv), _spreading(operator.truediv, True)
+    __neg__, __pos__, __abs__ = _spreading(operator.neg), _spreading(operator.pos), _spreading(abs)
+    __round__, __floor__, __ceil__ = _spreading(round), _spreading(math.floor), _spreading(math.ceil)
+    __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = __hash__ = __bool__ = __contains__ = use
+    __float__ = __int__ = __index__ = __len__ = __array__ = __setitem__ = _sympy_ = use
+
+    def __getitem__(self, key: Any) -> "Rounded":
+        return Rounded(self.double[key], self.reason)
+
+    def __iter__(self) -> NoReturn:
+        self.use()  # even the number of items may rest on the rounding
+
+    def __getattr__(self, name: str) -> "Rounded":
+        if name.startswith("_") or name in self.__slots__:
+            raise AttributeError(name)
+        return Rounded(getattr(self.double, name), self.reason)
+
+    def __format__(self, spec: str) -> str:
+        return f"~{self.double:{spec}}"  # marked, so that it cannot be read back as an exact decimal
+
+    def __repr__(self) -> str:
+        return f"~{self.double}"
 
 
-def _watch_conversion(original: Callable[[Any], float]) -> Callable[[Any], float]:
-    def to_float(number: Any) -> float:
-        double = original(number)
-        if _watching.get() and not _runs_in(sys._getframe(1), ("sympy.",)):  # its own are only estimates
-            note_conversion(number, double)
-        return double
-
-    return to_float
-
-
-def _watch_operator(name: str, exactly: Callable[[Fraction, Fraction], Any]) -> Patch:
-    """Mixed with a float, even a recoverable Fraction can be lost: 1/10 < 0.1 is true."""
-    original = getattr(Fraction, name)
-
-    def method(fraction: Fraction, other: Any) -> Any:
-        result = original(fraction, other)
-        if isinstance(other, float) and _watching.get() and math.isfinite(other):
-            meant = recover(float(other))
-            if not isinstance(result, float):
-                is_right = meant is None or exactly(fraction, meant) == result
-            else:
-                is_right = meant is not None and exactly(fraction, meant) == recover(float(result))
-            if not is_right:
-                what = (
-                    f"rounding changed the result of mixing {brief(fraction)} with the float {float(other)}"
-                )
-                _lose(what, "write that float as a Fraction")
-        return result
-
-    return Fraction, name, method
-
-
-def _reflected(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    return lambda a, b: function(b, a)
-
-
-def _fraction_patches() -> list[Patch]:
-    arithmetic = ("add", "sub", "mul", "truediv", "floordiv", "mod")
-    comparisons = ("lt", "le", "gt", "ge", "eq")
-    return [
-        (Fraction, "__float__", _watch_conversion(Fraction.__float__)),
-        *(_watch_operator(f"__{name}__", getattr(operator, name)) for name in arithmetic + comparisons),
-        *(_watch_operator(f"__r{name}__", _reflected(getattr(operator, name))) for name in arithmetic),
-    ]
-
-
-def _sympy_patches() -> list[Patch]:
-    import sympy
-
-    return [(sympy.Rational, "__float__", _watch_conversion(sympy.Rational.__float__))]
-
-
+@cache
 def _cvxpy_patches() -> list[Patch]:
     from .cvxpy_reader.hooks import patches
 
     return patches()
 
 
-_PATCHES = {
-    "fractions": cache(_fraction_patches),
-    "sympy": cache(_sympy_patches),
-    "cvxpy": cache(_cvxpy_patches),
-}
-
-
 class _Patches:
     """In place from the first block that opens, in any thread, until the last one closes.
 
-    Meanwhile this is also an import finder, to patch a library that a claim imports for the first time.
+    Meanwhile this is also an import finder, to patch cvxpy if a claim imports it for the first time.
     """
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
-        self._blocks = 0
-        self._replaced: dict[str, list[Patch]] = {}
+        self.blocks: list[Watch] = []
+        self._replaced: list[Patch] = []
 
-    def open(self) -> None:
-        for library in _PATCHES:
-            if library in sys.modules:
-                __import__(library)  # waits, if another thread is halfway through it
-                _PATCHES[library]()
+    def open(self, watch: Watch) -> None:
+        if "cvxpy" in sys.modules:
+            __import__("cvxpy")  # waits, if another thread is halfway through it
+            _cvxpy_patches()
         with self._lock:
-            self._blocks += 1
-            if self._blocks == 1:
+            self.blocks.append(watch)
+            if len(self.blocks) == 1:
                 sys.meta_path.insert(0, self)
-            for library, patches in _PATCHES.items():
-                if patches.cache_info().currsize:
-                    self._apply(library)
+            if _cvxpy_patches.cache_info().currsize:
+                self._apply()
 
-    def close(self) -> None:
+    def close(self, watch: Watch) -> None:
         with self._lock:
-            self._blocks -= 1
-            if self._blocks:
+            self.blocks.remove(watch)
+            if self.blocks:
                 return
             if self in sys.meta_path:
                 sys.meta_path.remove(self)
             while self._replaced:
-                for owner, name, original in self._replaced.popitem()[1]:
-                    if original is None:
-                        delattr(owner, name)
-                    else:
-                        setattr(owner, name, original)
+                owner, name, original = self._replaced.pop()
+                if original is None:
+                    delattr(owner, name)
+                else:
+                    setattr(owner, name, original)
 
-    def _apply(self, library: str) -> None:
-        if self._blocks and library not in self._replaced:
-            replaced = self._replaced[library] = []
-            for owner, name, method in _PATCHES[library]():
-                replaced.append((owner, name, vars(owner).get(name)))
+    def _apply(self) -> None:
+        if self.blocks and not self._replaced:
+            for owner, name, method in _cvxpy_patches():
+                self._replaced.append((owner, name, vars(owner).get(name)))
                 setattr(owner, name, method)
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if name not in _PATCHES:
+        if name != "cvxpy":
             return None
         others = (finder.find_spec(name, path, target) for finder in sys.meta_path if finder is not self)
         spec = next(filter(None, others), None)
@@ -213,11 +193,10 @@ class _Patches:
 
         def execute_and_patch(module: ModuleType) -> None:
             del loader.exec_module
-            with paused():
-                execute(module)
-                _PATCHES[name]()
+            execute(module)
+            _cvxpy_patches()
             with self._lock:
-                self._apply(name)
+                self._apply()
 
         loader.exec_module = execute_and_patch
         return spec

@@ -7,10 +7,9 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from lpcheck.api import Claim
-from lpcheck.claims.evaluation import blame, source_file
+from lpcheck.claims.evaluation import blame
+from lpcheck.claims.instrument.runtime import run_module
 from lpcheck.exact.errors import InputError
-from lpcheck.exact.rounding import exact_constants
 
 
 def run_file(file: str) -> ModuleType:
@@ -30,8 +29,7 @@ def run_file(file: str) -> ModuleType:
         sys.path.append(folder)  # so that it can import its neighbours
     sys.modules[module.__name__] = module
     try:
-        with exact_constants() as watch:
-            exec(compile(source, filename, "exec", dont_inherit=True), vars(module))
+        run_module(source, filename, vars(module))
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}; mend the file") from None
     except (Exception, SystemExit) as error:
@@ -39,9 +37,6 @@ def run_file(file: str) -> ModuleType:
     finally:
         # A module that cannot be imported by name has its functions sent to worker processes whole.
         del sys.modules[module.__name__]
-    for member in vars(module).values():
-        if isinstance(member, Claim) and source_file(member.function) == filename:
-            member.rounded = watch.lost
     return module
 
 

@@ -120,7 +120,9 @@ class _Prover:
         return outcome
 
     def _unproved(self, reason: str) -> Derivation:
-        if self.scan.counts["undecided"] > self.scan.met:
+        if self.scan.counts["undecided"] and not self.scan.met:
+            reason = f"No point could be judged: {self.scan.reason.rstrip('.')}."
+        elif self.scan.counts["undecided"] > self.scan.met:
             reason = f"Most scanned points are undecided: {self.scan.reason.rstrip('.')}. {reason}"
         return replace(self.found, status="tested" if self.scan.met else "undecided", reason=reason)
 

@@ -12,6 +12,8 @@ from functools import partial
 from types import CellType, FunctionType
 from typing import Any, NamedTuple
 
+from lpcheck.claims.instrument.rewriting import original
+from lpcheck.claims.instrument.runtime import with_exact_operators
 from lpcheck.claims.printing import Tree
 from lpcheck.claims.quantity import Quantity
 
@@ -93,7 +95,7 @@ def _call_made_by(builder: Any) -> object:
     """Runs a function such as `lambda: build(n + 1)` with a placeholder for everything that it could call."""
     if isinstance(builder, partial):
         return _form(_stand_in(builder.func)(*builder.args, **builder.keywords))
-    code = builder.__code__
+    code = original(builder.__code__)
     operations = [instruction.opname for instruction in dis.get_instructions(code)]
     if (
         not isinstance(builder, FunctionType)
@@ -105,7 +107,9 @@ def _call_made_by(builder: Any) -> object:
     names = {name: _stand_in(visible[name]) for name in code.co_names if name in visible}
     cells = tuple(CellType(_stand_in(cell.cell_contents)) for cell in builder.__closure__ or ())
     defaults = _stand_in(builder.__defaults__)
-    return _form(FunctionType(code, names | {"__builtins__": {}}, None, defaults, cells)())
+    return _form(
+        FunctionType(with_exact_operators(code), names | {"__builtins__": {}}, None, defaults, cells)()
+    )
 
 
 def _form(value: Any, depth: int = 0) -> object:
@@ -129,7 +133,7 @@ def _form(value: Any, depth: int = 0) -> object:
         with suppress(ValueError):  # a cell that is still empty
             cells = [cell.cell_contents for cell in value.__closure__ or ()]
             held = (cells, value.__defaults__, value.__kwdefaults__)
-            return (_Same(value.__code__), _Same(value.__globals__), inner(held))
+            return (_Same(original(value.__code__)), _Same(value.__globals__), inner(held))
         return object()
     return _Same(value)
 

@@ -6,7 +6,9 @@ from functools import partial
 from lpcheck.checker import Rejected
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.evaluation import ClaimError, blame, source_file
+from lpcheck.claims.instrument.runtime import call_exactly
 from lpcheck.exact.interruption import Interrupted
+from lpcheck.exact.rounding import Inexact
 
 from .budget import Budget
 from .draft import Draft, Restart
@@ -48,9 +50,11 @@ class Attempt:
         draft.begin()
         if by_hand and (argument := self.claim.argument):
             try:
-                argument(Proof(draft, self.prove_lemma), **symbols_of(self.claim))
+                call_exactly(argument, Proof(draft, self.prove_lemma), **symbols_of(self.claim))
             except Rejected:
                 raise
+            except Inexact as error:
+                raise Unproved(str(error), traced.goals[0]) from None
             except Exception as error:
                 raise ClaimError(
                     f"the proof of {self.claim.id}: {blame(error, source_file(argument))}"

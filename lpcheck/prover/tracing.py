@@ -12,10 +12,11 @@ from lpcheck.claims.arithmetic import Number
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
 from lpcheck.claims.evaluation import Run, blame, comparisons, running, source_file
+from lpcheck.claims.instrument.runtime import call_exactly
 from lpcheck.claims.printing import Tree
 from lpcheck.claims.quantity import RELATIONS, Quantity, condition_of, tree_of
 from lpcheck.exact.errors import InputError
-from lpcheck.exact.rounding import Inexact, exact_constants
+from lpcheck.exact.rounding import Inexact, exact_constants, paused
 
 from .models import read_model
 from .sources import Source, source_of
@@ -89,15 +90,15 @@ def _trace(claim: Definition, arguments: Mapping[str, Any], run: Run, kinds: dic
 
     run.on_unknown = on_unknown
     with running(run), _faithfully(file):
-        goals = comparisons(claim.function(**arguments))
+        goals = comparisons(call_exactly(claim.function, **arguments))
     conditions, hypotheses = ([c.tree for c in listed] for listed in (domain, run.hypotheses))
     return Trace(kinds or {}, conditions, hypotheses, [*goals], run.optima, sources)
 
 
 def _with_model(source: Source, builder: Any, kinds: Mapping[str, str], file: str) -> Source:
     try:
-        with _faithfully(file):
-            problem = builder() if callable(builder) else builder
+        with paused(), _faithfully(file):  # a rounding here is the model's obstacle, not the claim's
+            problem = call_exactly(builder) if callable(builder) else builder
             return source._replace(model=read_model(problem, set(kinds)))
     except Exception as error:
         return source._replace(obstacle=blame(error, file))

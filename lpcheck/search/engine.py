@@ -11,6 +11,7 @@ from typing import Literal
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
 from lpcheck.claims.evaluation import ClaimError, source_file
+from lpcheck.claims.instrument.ownership import is_shipped
 from lpcheck.exact.errors import InputError
 
 from .far import Far
@@ -18,7 +19,6 @@ from .outcome import SearchResult
 from .shrinking import shrink
 from .space import Space, complexity, simplest_between
 from .visits import Exhausted, Visit, Visits
-from .work import is_shipped
 
 Goal = Literal["first", "largest", "census"]
 """Stop at a violation; go on to make it larger; or go on to count verdicts."""

@@ -14,6 +14,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
+from lpcheck.claims.instrument.ownership import is_shipped
 from lpcheck.claims.quantity import Quantity
 from lpcheck.claims.result import Result
 
@@ -64,10 +65,6 @@ class Meter:
             if not frame.f_code.co_name.endswith("expr>"):  # a generator returns once for each item
                 self.work += max(map(_of_value, frame.f_locals.values()), default=0)
         return self._on_line
-
-
-def is_shipped(filename: str) -> bool:
-    return Path(filename).is_relative_to(_PACKAGE)
 
 
 @lru_cache(maxsize=4096)

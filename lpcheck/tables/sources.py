@@ -3,14 +3,13 @@
 import hashlib
 import os
 import sys
-import sysconfig
 from collections.abc import Mapping
-from contextlib import suppress
-from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
+
+from lpcheck.claims.instrument.ownership import is_own
 
 Modules = dict[str, str]
 """Files by the names of their modules."""
@@ -22,7 +21,7 @@ in_workers: Modules = {}
 def loaded() -> Modules:
     """Those that this process has imported."""
     files = {name: _file(module) for name, module in list(sys.modules.items()) if not name.startswith("__")}
-    return {name: file for name, file in files.items() if _is_own(file)}
+    return {name: file for name, file in files.items() if is_own(file)}
 
 
 def reached(function: object) -> Modules:
@@ -35,7 +34,7 @@ def reached(function: object) -> Modules:
             if isinstance(value, ModuleType | FunctionType):
                 members = value.__globals__ if isinstance(value, FunctionType) else vars(value)
                 file = members.get("__file__")
-                if isinstance(file, str) and file != own_file and file not in found and _is_own(file):
+                if isinstance(file, str) and file != own_file and file not in found and is_own(file):
                     found[file] = file
                     waiting.append(members)
     named = set(loaded().values())
@@ -70,27 +69,3 @@ def located(name: str) -> str:
 def _file(module: object) -> str:
     file = getattr(module, "__dict__", {}).get("__file__")  # a lazy module would load if it were asked
     return os.path.abspath(file) if isinstance(file, str) else ""
-
-
-@cache
-def _is_own(file: str) -> bool:
-    """Anything but Python's library, lpcheck, and the published packages that are installed."""
-    path = Path(file)
-    if not file or path.is_relative_to(Path(__file__).parents[1]):
-        return False
-    for folder in path.parents:
-        if folder.name in ("site-packages", "dist-packages"):
-            return path.relative_to(folder).parts[0] not in _published(folder)
-    return not path.is_relative_to(sysconfig.get_path("stdlib"))
-
-
-@cache
-def _published(folder: Path) -> set[str]:
-    """The folder's entries that an installer put there, other than from a user's own folder or address."""
-    names: set[str] = set()
-    for record in folder.glob("*.dist-info/RECORD"):
-        with suppress(OSError):
-            if not record.with_name("direct_url.json").exists():
-                lines = record.read_text(encoding="utf-8", errors="replace").splitlines()
-                names.update(line.partition("/")[0].partition(",")[0] for line in lines)
-    return names

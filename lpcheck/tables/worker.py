@@ -10,14 +10,17 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
 from lpcheck import __version__
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
+from lpcheck.claims.instrument.rewriting import original
+from lpcheck.claims.instrument.runtime import exact_state, plain_cache
 from lpcheck.claims.result import Result
 from lpcheck.exact.errors import InputError
 
@@ -49,11 +52,17 @@ def pack(claim: Definition) -> bytes:
     class Pickler(cloudpickle.Pickler):
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, CodeType):
-                return _code, (marshal.dumps(value), linecache.getlines(value.co_filename))
+                return _code, (marshal.dumps(original(value)), linecache.getlines(value.co_filename))
             # A cached function is pickled by name, and a user's file cannot be imported by name.
             if type(value) is type(_unpack) and value.__module__ not in sys.modules.keys() - {"__main__"}:
                 return _cached, (value.__wrapped__, value.cache_parameters())
-            return super().reducer_override(value)
+            if plain := plain_cache(value):
+                return copy, (plain,)
+            reduced = super().reducer_override(value)
+            if isinstance(value, FunctionType) and reduced is not NotImplemented:
+                state = reduced[2][1]  # cloudpickle's record of the function's special attributes
+                state.update(exact_state(value, state["__globals__"]))
+            return reduced
 
     next_id = sys.modules[_CVXPY_IDS].ID_COUNTER.count if _CVXPY_IDS in sys.modules else 0
     try:

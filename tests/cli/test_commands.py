@@ -22,7 +22,7 @@ def broken(n):
 
 @lc.claim(n=lc.integers(1, 9))
 def rounded(n):
-    return lc.quantity(n) <= 3.141592653589793
+    return lc.quantity(n) <= __import__('math').acos(-1)
 '''
 
 
@@ -144,7 +144,8 @@ def test_a_number_in_the_files_own_code_stays_exact_or_is_noticed(lpcheck, folde
     tail = "@lc.claim()\ndef tenth():\n    return lc.optimum(P) <= F(1, 10)\n"
     for cap, verdict in (
         ("F(1, 10) + F(1, 10**20)", "violated"),
-        ("float(F(1, 10) + F(1, 10**20))", "undecided"),
+        ("float(0.1 + 1e-20)", "violated"),
+        ("__import__('math').erf(9) / 10", "undecided"),
     ):
         (folder / "top.py").write_text(f"{head}P = cp.Problem(cp.Maximize(x), [x <= {cap}])\n{tail}")
         assert lpcheck("check", "top.py:tenth", "--json").json["verdict"] == verdict

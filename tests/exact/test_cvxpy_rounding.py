@@ -6,13 +6,13 @@ import pickle
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction as F
 
 import cvxpy as cp
 import numpy as np
 import pytest
-import scipy.sparse as sparse
 import sympy
 from cvxpy.expressions.leaf import Leaf
 from hypothesis import given, settings
@@ -21,7 +21,7 @@ from hypothesis import strategies as st
 from lpcheck.exact.api import solve
 from lpcheck.exact.cvxpy_reader import Inexact, constant, read_problem
 from lpcheck.exact.errors import InputError
-from lpcheck.exact.rounding import exact_constants, paused
+from lpcheck.exact.rounding import exact_constants, lose, paused
 
 CAP = F(1, 10) + F(1, 10**20)
 AWKWARD = [CAP, -CAP, F(1, 3) - F(1, 10**30), F(2**53 + 1), F(10**400), F(1, 10**400), F(-7, 10**320)]
@@ -158,57 +158,28 @@ def test_a_parameter_forgets_its_exact_value_when_it_changes():
     assert largest_below(parameter).value == F(1, 5)
 
 
-@pytest.mark.parametrize(
-    "rounding",
-    [
-        lambda: float(CAP),
-        lambda: float(sympy.Rational(CAP)),
-        lambda: np.array([CAP], dtype=float),
-        lambda: np.ones(2).__setitem__(0, CAP),
-        lambda: sparse.csr_array(np.array([[CAP]]).astype(float)),
-        lambda: math.sqrt(CAP),
-        lambda: CAP * 2.0,
-        lambda: np.ones(2) * CAP,
-        lambda: np.float64(1) - CAP,
-        lambda: F(1, 10) + 1e-20,
-        lambda: 1 + float(F(1, 10**20)),
-        lambda: F(1, 10) < 0.1,
-        lambda: F(1, 10) == 0.1,
-        lambda: cp.Parameter(value=CAP).value,
-        lambda: largest_below(cp.CallbackParam(lambda: float(CAP))),
-    ],
-)
-def test_any_other_loss_is_noted_with_its_line(rounding):
-    with exact_constants() as watch:
-        rounding()
-    assert f"test_cvxpy_rounding.py:{rounding.__code__.co_firstlineno};" in watch.lost
+def lose_a_number():
+    with suppress(Inexact):
+        lose("rounded")
 
 
-def test_harmless_floats_are_not_noted():
+def test_a_loss_is_noted_unless_the_watch_is_paused():
     with exact_constants() as watch:
-        assert (float(F(1, 3)), F(1, 4) * 0.5, 1.0 / F(3), CAP < 0.5 < math.inf > CAP) == (
-            1 / 3,
-            0.125,
-            1 / 3,
-            True,
-        )
-        assert cp.Parameter(value=F(1, 3)).value == 1 / 3
-        assert sympy.sqrt(sympy.Rational(CAP)) < 1
         with paused():
-            float(CAP)
-    assert watch.lost is None
+            lose_a_number()
+        assert watch.lost is None
+        lose_a_number()
+    assert watch.lost == "rounded"
 
 
 def test_blocks_nest_and_restore_everything_even_after_an_error():
     def state():
-        return [
-            dict(vars(kind)) for kind in (F, cp.Constant, cp.Parameter, Leaf, sympy.Rational)
-        ], sys.meta_path[:]
+        return [dict(vars(kind)) for kind in (cp.Constant, cp.Parameter, Leaf)], sys.meta_path[:]
 
     before = state()
     with pytest.raises(KeyError), exact_constants() as outer:
         with exact_constants() as first:
-            float(CAP)
+            lose_a_number()
         with exact_constants() as second:
             pass
         assert largest_below(CAP).value == CAP
@@ -220,13 +191,13 @@ def test_blocks_nest_and_restore_everything_even_after_an_error():
 def test_each_thread_has_its_own_watch():
     seen = []
 
-    def lose():
+    def work():
         with exact_constants() as watch:
-            float(CAP)
+            lose_a_number()
         seen.append(watch.lost)
 
     with exact_constants() as watch:
-        thread = threading.Thread(target=lose)
+        thread = threading.Thread(target=work)
         thread.start()
         thread.join()
         assert largest_below(CAP).value == CAP

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import lpcheck as lc
+from lpcheck.claims.instrument.runtime import call_exactly
 from lpcheck.claims.quantity import Quantity
 from lpcheck.exact.cvxpy_reader import HasSymbols, Inexact, read_problem, read_symbolic
 from lpcheck.exact.errors import InputError
@@ -226,7 +227,7 @@ UNREADABLE = [
     (lambda x: x <= math.exp(-S), "made a float"),
     (lambda x: x <= np.sqrt(S), "made a float"),
     (lambda x: x <= max(S, 1), "no value to branch on"),
-    (lambda x: x <= S // 2, "unsupported operand"),
+    (lambda x: x <= S << 2, "unsupported operand"),
     (lambda x: cp.log(x) >= S, "the atom log"),
     (lambda x: x[0] * x[1] >= S, "product of two variables"),
     (lambda x: x <= cp.real(cp.Variable(complex=True)), "complex variable"),
@@ -251,5 +252,5 @@ def test_a_refusal_names_the_line_of_the_atom_rather_than_of_its_constraint():
 
 def test_a_number_that_is_rounded_while_the_model_is_built_is_noticed():
     x = cp.Variable()
-    with pytest.raises(Inexact, match="became the float"):
-        read_symbolic(lambda: cp.Problem(cp.Maximize(x), [S * x <= float(1 + F(1, 10**20))]))
+    with pytest.raises(InputError, match="erf is not exact"):
+        read_symbolic(lambda: call_exactly(lambda: cp.Problem(cp.Maximize(x), [S * x <= math.erf(70)])))

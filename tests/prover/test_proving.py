@@ -1,6 +1,8 @@
 """No false claim may come out as proved, whatever its proof does."""
 
 from fractions import Fraction as F
+from functools import reduce
+from operator import add
 
 import cvxpy as cp
 import pytest
@@ -124,22 +126,17 @@ def test_a_claim_that_catches_what_a_symbol_raises_is_not_proved():
     assert lc.claim(n=lc.integers(1))(hiding).prove().status == "tested"
 
 
-@pytest.mark.parametrize(
-    "function",
-    [
-        lambda n: lc.assume(0.1 * n <= 0.3) or lc.quantity(n) <= 2,
-        lambda n: lc.assume(0.1 * n > 0.3) or lc.quantity(n) >= 4,
-        lambda n: lc.quantity(n) <= (1000 if isinstance(n, int) else n),
-    ],
-)
 @pytest.mark.parametrize("high", [9, None])
-def test_formulas_that_differ_from_the_code_give_no_status(function, high):
-    derivation = lc.claim(n=lc.integers(1, high))(function).prove()
+def test_formulas_that_differ_from_the_code_give_no_status(high):
+    claim = lc.claim(n=lc.integers(1, high))(lambda n: lc.quantity(n) <= (1000 if isinstance(n, int) else n))
+    derivation = claim.prove()
     assert derivation.status == "undecided" and "another on symbols" in derivation.reason
 
 
 def test_a_violation_that_cannot_be_certified_is_not_overlooked():
-    claim = lc.claim(n=lc.integers(1, 3))(lambda n: lc.quantity(sum(map(lc.sqrt, range(2, 250)))) <= n)
+    claim = lc.claim(n=lc.integers(1, 3))(
+        lambda n: lc.quantity(reduce(add, map(lc.sqrt, range(2, 250)))) <= n
+    )
     assert claim.prove().status == "undecided"
 
 

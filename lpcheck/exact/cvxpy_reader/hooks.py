@@ -1,7 +1,7 @@
 """What replaces cvxpy's ways in for numbers, inside `rounding.exact_constants`."""
 
 import sys
-from numbers import Number, Rational
+from numbers import Number
 from typing import Any
 
 import cvxpy as cp
@@ -16,7 +16,7 @@ from scipy.sparse import issparse
 from ..errors import InputError
 from ..numbers import WHOLE_NUMBER_SIZE
 from ..parametric import Symbolic
-from ..rounding import Patch, note_conversion
+from ..rounding import Patch
 from .affine import Entries, shaped
 from .constants import forget, has_symbols, hold_symbols, keep, kept_entries, stand_ins, warn_of_overflow
 from .origins import noting_origin
@@ -80,21 +80,15 @@ def patches() -> list[Patch]:
             factors = tuple(f + cp.Parameter(value=0) if f.ndim == 1 else f for f in factors)
         return broadcast_batches(*factors)
 
-    def watched_value(parameter: Any) -> Any:
-        """`parameter.value` hands a claim the doubles, which is a conversion like any other."""
+    def value_or_symbols(parameter: Any) -> Any:
         stored = value_property.fget(parameter)
-        exact = kept_entries(parameter, "value", stored)
+        if stored is not None or (exact := kept_entries(parameter, "value", stored)) is None:
+            return stored
         caller = str(sys._getframe(1).f_globals.get("__name__"))
-        if exact is not None and not caller.startswith(("cvxpy.", f"{__package__}.")):
-            if stored is None:
-                return exact[()]
-            for entry, double in zip(exact.flat, np.ravel(stored).tolist(), strict=True):
-                if isinstance(entry, Rational):
-                    note_conversion(entry, double)
-        return stored
+        return None if caller.startswith(("cvxpy.", f"{__package__}.")) else exact[()]
 
     return [
-        (cp.Parameter, "value", property(watched_value, value_property.fset)),
+        (cp.Parameter, "value", property(value_or_symbols, value_property.fset)),
         (cp.Constant, "__init__", initialise_exactly),
         (Leaf, "_validate_value", validate_exact_value),
         (Leaf, "_ensure_valid_bounds", validate_exact_bounds),

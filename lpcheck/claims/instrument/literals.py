@@ -1,0 +1,200 @@
+"""What the floats in compiled code were meant to be. The compiler has turned `1 - 2**-60` into `1.0`."""
+
+import ast
+import linecache
+import math
+import operator
+import sys
+import warnings
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from types import CodeType
+from typing import Any, NamedTuple
+
+from lpcheck.exact.errors import InputError
+from lpcheck.exact.numbers import recover
+from lpcheck.exact.rounding import Rounded, located
+
+from . import scalars
+from .values import mapped
+
+Span = tuple[int, int, int, int]
+"""The first line and column, and the last."""
+
+_OPERATORS: dict[type, Any] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.Pow: operator.pow,
+    ast.LShift: operator.lshift,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_SLACK = 3
+"""Rounding onto a simple number takes more characters than this beyond the number's own, as in `+1e-17`."""
+
+
+class _Written(NamedTuple):
+    """An expression of literals alone whose value is a float."""
+
+    span: Span
+    double: float
+    node: ast.expr
+
+
+def source_of(filename: str) -> str:
+    if filename == "<string>" and sys.argv[:1] == ["-c"]:
+        return sys.orig_argv[-len(sys.argv)]
+    return "".join(linecache.getlines(filename))
+
+
+@lru_cache(maxsize=256)
+def parsed(source: str) -> ast.Module:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(source)
+    except (SyntaxError, ValueError, RecursionError):
+        return ast.Module([], [])
+
+
+@lru_cache(maxsize=64)
+def _written(source: str) -> list[_Written]:
+    def within(node: Any) -> Iterator[_Written]:
+        try:
+            value = _evaluate(node, None)
+        except (LookupError, ArithmeticError, TypeError):
+            for child in ast.iter_child_nodes(node):
+                yield from within(child)
+        else:
+            if isinstance(value, float):
+                yield _Written(
+                    (node.lineno, node.col_offset, node.end_lineno, node.end_col_offset), value, node
+                )
+
+    return sorted(within(parsed(source)), key=lambda written: written.span)
+
+
+def _evaluate(node: Any, source: str | None) -> Any:
+    """Exactly, if given the text of the literals; else as Python does."""
+    if isinstance(node, ast.Constant) and type(node.value) in (int, float, bool):
+        if source is None or not isinstance(node.value, float):
+            return node.value
+        return scalars.real(_lines(source)[node.lineno - 1][node.col_offset : node.end_col_offset])
+    if isinstance(node, ast.UnaryOp):
+        return _OPERATORS[type(node.op)](_evaluate(node.operand, source))
+    if not isinstance(node, ast.BinOp):
+        raise LookupError
+    operation, right = _OPERATORS[type(node.op)], _evaluate(node.right, source)
+    left = _evaluate(node.left, source)
+    if source is not None:
+        return scalars.operate(operation, left, right)
+    if operation in (operator.pow, operator.lshift) and type(left) is type(right) is int and right > 10_000:
+        raise OverflowError
+    return operation(left, right)
+
+
+@lru_cache(maxsize=64)
+def _lines(source: str) -> list[bytes]:
+    return source.encode(errors="replace").splitlines()
+
+
+def _exact(written: _Written, source: str) -> Any:
+    try:
+        return _evaluate(written.node, source)
+    except (InputError, ArithmeticError, ValueError):
+        return _unknown(written.double)
+
+
+def _unknown(double: float) -> Rounded:
+    fix = "write it with Fractions, or compute it inside the claim"
+    return Rounded(double, located(f"the float {double!r} may have been rounded before its use", fix))
+
+
+def constant(value: Any, span: Span | None, source: str) -> Any:
+    """The exact twin of a constant that holds floats, and was compiled from this span."""
+    inside = [w for w in _written(source) if span and span[:2] <= w.span[:2] and w.span[2:] <= span[2:]]
+    doubles = _flat(value)
+    if doubles and [written.double for written in inside[: len(doubles)]] == doubles:
+        return _zipped(value, (_exact(written, source) for written in inside))
+    is_short = span is not None and span[0] == span[2] and span[3] - span[1] <= _length(value) + _SLACK
+
+    def read(double: Any) -> Any:
+        if not isinstance(double, float):
+            return double
+        if meanings := [_exact(written, source) for written in inside if written.double == double]:
+            return _agreed(meanings, double)
+        if not is_short:
+            return _unknown(double)
+        is_literal = span and len(repr(double)) <= span[3] - span[1]
+        return recover(double) or (scalars.real(repr(double)) if is_literal else _unknown(double))
+
+    return mapped(value, read)
+
+
+def defaults(code: CodeType) -> dict[int | str, CodeType]:
+    """By place or by keyword, those of a function's defaults that call nothing."""
+    found = _signatures(source_of(code.co_filename)).get(code.co_firstlineno, [])
+    if len(found) != 1:
+        return {}
+    keywords = zip((argument.arg for argument in found[0].kwonlyargs), found[0].kw_defaults, strict=True)
+    nodes: list[tuple[int | str, ast.expr | None]] = [*enumerate(found[0].defaults), *keywords]
+    return {
+        key: compile(ast.Expression(node), code.co_filename, "eval")
+        for key, node in nodes
+        if node and not any(isinstance(part, ast.Call | ast.NamedExpr | ast.Await) for part in ast.walk(node))
+    }
+
+
+@lru_cache(maxsize=64)
+def _signatures(source: str) -> dict[int, list[ast.arguments]]:
+    found: dict[int, list[ast.arguments]] = {}
+    for node in ast.walk(parsed(source)):
+        if isinstance(node, ast.FunctionDef | ast.Lambda):
+            first = [*getattr(node, "decorator_list", ()), node][0]
+            found.setdefault(first.lineno, []).append(node.args)
+    return found
+
+
+def _flat(value: Any) -> list[float]:
+    if isinstance(value, tuple):
+        return [double for part in value for double in _flat(part)]
+    return [value] * isinstance(value, float)
+
+
+def _zipped(value: Any, exact: Iterator[Any]) -> Any:
+    if isinstance(value, tuple):
+        return tuple(_zipped(part, exact) for part in value)
+    return next(exact) if isinstance(value, float) else value
+
+
+def _length(value: Any) -> int:
+    """Of the shortest usual way to write it."""
+    if isinstance(value, tuple | frozenset):
+        return sum(_length(part) + 2 for part in value)
+    simple = recover(value) if isinstance(value, float) and math.isfinite(value) else None
+    return min(len(repr(value)), len(f"{simple} /" if simple else repr(value)))
+
+
+def _agreed(meanings: list[Any], double: float) -> Any:
+    is_plain = len(meanings) == 1 or all(type(x) is Fraction and x == meanings[0] for x in meanings)
+    return meanings[0] if meanings and is_plain else _unknown(double)
+
+
+@lru_cache(maxsize=64)
+def _by_double(source: str) -> dict[float, list[_Written]]:
+    found: dict[float, list[_Written]] = {}
+    for written in _written(source):
+        found.setdefault(written.double, []).append(written)
+    return found
+
+
+def from_outside(double: float, sources: list[str], only_if_written: bool) -> Any:
+    """A float that plain Python made: a short decimal or a simple fraction, unless the source casts doubt."""
+    meanings = [_exact(written, text) for text in sources for written in _by_double(text).get(double, ())]
+    if (simple := recover(double)) is not None and (meanings or not only_if_written):
+        meanings.append(simple)
+    return _agreed(meanings, double)
