@@ -4,6 +4,7 @@ Floating point chooses the form and the multipliers of the two leaves, by Gomory
 cut's right-hand side is then whatever those leaves prove exactly.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import frexp, inf
@@ -37,10 +38,13 @@ class _Cut:
     """For each branch, the multipliers of the members and of the split."""
 
 
-def add_cuts(copy: Copy, deadline: Deadline) -> int:
-    """Cuts off the optimum that the copy has just found. Returns the number of new members."""
+def add_cuts(copy: Copy, barren: Counter[int], deadline: Deadline) -> int:
+    """Cuts off the optimum that the copy has just found. Returns the number of new members.
+
+    `barren` counts the rounds since each row gave a cut, and those with many are tried ever more rarely.
+    """
     separator, cuts = _Separator(copy), []
-    for cut in separator.candidates():
+    for cut in separator.candidates(barren):
         deadline.check()
         if cut and cut.depth > _LEAST_DEPTH:
             cuts.append(cut)
@@ -80,7 +84,7 @@ class _Separator:
         self._is_fractional = self._is_whole & (np.abs(self.values - np.rint(self.values)) > 1e-4)
         self._most_entries = 60 + n // 5
 
-    def candidates(self) -> Iterator[_Cut | None]:
+    def candidates(self, barren: Counter[int]) -> Iterator[_Cut | None]:
         highs, n = self._copy.highs, self._n
         basic = highs.getBasicVariables()[1]
         places = np.where(basic >= 0, basic, n - 1 - basic)
@@ -89,8 +93,11 @@ class _Separator:
             if off[position] > _AWAY:
                 yield self._cut(highs.getBasisInverseRow(int(position))[1], is_tableau=True)
         own = len(self._copy.region.form.rows)
-        for row in np.argsort(self._room[n : n + own], kind="stable")[: 6 * _PER_ROUND]:
-            yield from self._from_row(int(row), own)
+        for row in np.argsort(self._room[n : n + own], kind="stable")[: 6 * _PER_ROUND].tolist():
+            barren[row] += 1
+            if barren[row].bit_count() == 1 and (cut := next(filter(None, self._from_row(row, own)), None)):
+                barren[row] = 0
+                yield cut
 
     def _from_row(self, row: int, own: int) -> Iterator[_Cut | None]:
         """The row, and then its sums with tight rows that cancel continuous columns far from their bounds."""

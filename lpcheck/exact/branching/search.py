@@ -1,5 +1,6 @@
 """Branch and cut. Floating point steers; a node is closed, and a point accepted, only in exact arithmetic."""
 
+from collections import Counter
 from collections.abc import Sequence
 from math import floor, inf
 from typing import Any
@@ -30,6 +31,7 @@ _CUT_ROUNDS, _STALLED_ROUNDS = 40, 4
 _WHOLE = 1e-6
 """Nearer than this to a whole number, or to a bound, floats cannot tell, and the exact LP is asked."""
 _TOO_LARGE = 2.0**40
+_MOST_CREDIT, _RETRY = 5, 0.02
 
 
 class Search:
@@ -46,7 +48,7 @@ class Search:
         """With a point, it shows the program unbounded."""
         self.root_proof: Proof | None = None
         self.nodes = self.entries = 0
-        self._beyond: Any = inf
+        self.beyond: Any = inf
         self._set_aside: list[Node] = []
         """Closed only because they lie beyond what the caller asked about."""
         self._deadline = Deadline(None)
@@ -57,6 +59,8 @@ class Search:
             (_LATTICE_NODES, self._find_lattice),
         ]
         self._next_suggestion = inf
+        self._credit: float = _MOST_CREDIT
+        """Exact solves that closed a near tie, less those that did not."""
         self._selector = self._new_selector()
 
     @property
@@ -65,7 +69,7 @@ class Search:
 
     def run(self, deadline: Deadline, nodes: float = inf, against: tuple[Any, Any] = (-inf, inf)) -> None:
         """Until the tree is whole or too large, or the optimum is known to lie outside `against`."""
-        self._deadline, self._beyond = deadline, against[1]
+        self._deadline, self.beyond = deadline, against[1]
         while self._set_aside:
             self.tree.push(node := self._set_aside.pop())
             node.proof = None
@@ -115,6 +119,7 @@ class Search:
             self._ask_highs(_SUGGESTION_NODES)
         self._restart()
         history: list[float] = []
+        barren: Counter[int] = Counter()
         while (estimate := copy.solve(self._deadline)).status == "optimal":
             self._keep_root_proof(copy.multipliers(estimate))
             history.append(estimate.value)
@@ -122,7 +127,7 @@ class Search:
                 break
             before = len(region.members)
             idle = self._idle_cuts()
-            if not add_cuts(copy, self._deadline):
+            if not add_cuts(copy, barren, self._deadline):
                 break
             copy.dismiss([place for place in idle if place < before])
             if self.point is not None and self.root_proof and isinstance(self.root_proof.step, Leaf):
@@ -145,7 +150,9 @@ class Search:
 
     def _keep_root_proof(self, multipliers: Floats) -> None:
         known = self.root_proof.bound if self.root_proof else -inf
-        proof = safe_proof(self.copy, multipliers, self.spacing, lambda bound: bool(bound >= known))
+        proof = safe_proof(
+            self.copy, multipliers, self.spacing, lambda bound: bool(bound >= known), simple_first=True
+        )
         self.root_proof = proof or self.root_proof
 
     def _ask_highs(self, nodes: int) -> None:
@@ -175,7 +182,7 @@ class Search:
 
     def _is_enough(self, bound: Any) -> bool:
         """Without a point, only a conflict closes a node: the program may be infeasible."""
-        return bool(bound >= self.best or (self.point is not None and bound > self._beyond))
+        return bool(bound >= self.best or (self.point is not None and bound > self.beyond))
 
     def _cutoff(self) -> float:
         """The estimate from which a node is worth trying to close."""
@@ -183,9 +190,7 @@ class Search:
             return inf
         level, step = self.copy.scaled(self.best), self.copy.scaled(self.spacing)
         beyond = self.copy.scaled(
-            self._beyond // self.spacing * self.spacing
-            if self.spacing and self._beyond < inf
-            else self._beyond
+            self.beyond // self.spacing * self.spacing if self.spacing and self.beyond < inf else self.beyond
         )
         margin = CLOSE * max(abs(level), 1)
         return min(level - step + margin if step > 2 * margin else level - margin, beyond + margin)
@@ -210,17 +215,26 @@ class Search:
             node.estimate, node.multipliers = estimate.value, multipliers
             if not node.parent:
                 self._keep_root_proof(multipliers)
-        if estimate.value < self._cutoff():
+        if estimate.value < (cutoff := self._cutoff()):
             values = copy.values()
-            if self._branch(node, estimate, values):
+            if self._branch(node, estimate, values, cutoff):
                 return
             if all(region.is_integer):
                 self._offer(completed(region, self.costs, values, self._deadline))
         is_conflict = estimate.status == "infeasible"
-        if not self._close(node, safe_proof(copy, multipliers, self.spacing, self._is_enough, is_conflict)):
-            self._visit_exactly(node)
+        if self._close(node, safe_proof(copy, multipliers, self.spacing, self._is_enough, is_conflict)):
+            return
+        # An exact solve closes a true tie at once, but is wasted on a node that is just short of one.
+        is_near = not is_conflict and estimate.value >= cutoff
+        if is_near and self._credit <= 0:
+            self._credit += _RETRY
+            if self._branch(node, estimate, copy.values(), inf):
+                return
+        self._visit_exactly(node)
+        if is_near:
+            self._credit = min(self._credit + (1 if node.proof else -1), _MOST_CREDIT)
 
-    def _branch(self, node: Node, estimate: Estimate, values: Floats) -> bool:
+    def _branch(self, node: Node, estimate: Estimate, values: Floats, cutoff: float) -> bool:
         """On what the floating-point optimum plainly breaks, if anything."""
         copy, selector, (lower, upper) = self.copy, self._selector, self.region.ends
         if not np.abs(values[: self.region.width]).max(initial=0) < _TOO_LARGE:
@@ -237,7 +251,7 @@ class Search:
         fractional = np.flatnonzero(np.abs(values - np.rint(values)) > _WHOLE)
         if not len(fractional):
             return False
-        k = selector.choose(values, fractional, estimate.value, self._cutoff(), self._deadline)
+        k = selector.choose(values, fractional, estimate.value, cutoff, self._deadline)
         j, at = selector.variables[k], floor(values[k])
         if (lower[j] is not None and at < lower[j]) or (upper[j] is not None and at >= upper[j]):
             return False

@@ -106,7 +106,7 @@ class _Job:
         self, deadline: Deadline, seconds: float | None, against: tuple[Fraction, Fraction] | None = None
     ) -> Solution:
         if not self.run(deadline, against=against):
-            return self.answer(f"the time limit of {seconds:.3g} s passed", seconds)
+            return self.answer("the time limit passed", seconds)
         if self._search.entries > MAX_ENTRIES:
             return self.answer(f"the tree reached its limit of {MAX_ENTRIES:,} multipliers", seconds)
         return self.answer(_FAR_ENOUGH, 0)
@@ -156,6 +156,7 @@ class _Job:
         if cut_short or not search.tree:
             items = list(search.tree.steps(cut_short))
             proved = min([search.best, *(item.bound for item in items if isinstance(item, Proof))])
+            proved = self._shortened(proved) if proved < search.best else proved
             steps: list[Step] = [item.step if isinstance(item, Proof) else item for item in items]
             steps = after(region.prelude, steps, len(region.form.lower), region.width)
             tree = Writer(self._program, region.form, region.rows).fields(steps)
@@ -170,6 +171,15 @@ class _Job:
             return None
         return {"status": "interval", "lower": lower, "upper": upper, "primal": primal} | tree
 
+    def _shortened(self, cost: Any) -> Any:
+        """A slightly weaker bound with ten digits, unless it is short or the comparison needs them all."""
+        value = self._sign * self._objective(cost)
+        if value.denominator < 10**6:
+            return cost
+        scale = mpq(10) ** (10 - len(str(abs(value) // 1)))
+        weaker = cost - (value - value * scale // 1 / scale) * abs(self._unit) ** -1
+        return cost if weaker <= self._search.beyond < cost else weaker
+
     def _objective(self, cost: Any) -> mpq:
         return cost * self._unit + mpq(self._program.constant)
 
@@ -180,7 +190,7 @@ class _Job:
         search = self._search
         parts = [f"{search.nodes:,} nodes", f"{len(search.tree):,} open"]
         lowest = search.tree.lowest()
-        bound = mpq(lowest) * 2**search.copy.cost_shift if abs(lowest) < inf else inf
+        bound = mpq(round(lowest, 9)) * 2**search.copy.cost_shift if abs(lowest) < inf else inf
         for words, cost in (("best point", search.best), ("bound about", bound)):
             if cost < inf and not search.ray:
                 parts.append(f"{words} {approximate(_fraction(self._objective(cost)))}")
