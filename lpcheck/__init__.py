@@ -26,8 +26,10 @@ if TYPE_CHECKING:
     from .papers.paper import Paper
     from .papers.statement import Statement
     from .papers.verification import verify
+    from .prover.formulas import Formula
     from .prover.record import Derivation
     from .prover.steps import Proof
+    from .report.formula_plot import plot_formula
     from .report.table import Table, table
     from .search.outcome import SearchResult
 
@@ -41,6 +43,8 @@ _MODULES = {
     "claims.evaluation": "assume note optimum quantity",
     "claims.family.program": "Program",
     "claims.family.spans": "span sum",
+    "prover.formulas": "Formula",
+    "report.formula_plot": "plot_formula",
     "prover.record": "Derivation",
     "prover.steps": "Proof",
     "claims.quantity": "Quantity",
@@ -60,11 +64,11 @@ _MODULES = {
 }
 
 __all__ = [
-    "Claim", "Derivation", "InputError", "Number", "Paper", "Program", "Proof", "Quantity", "Rejected",
-    "Result", "SearchResult", "Simulation", "Solution", "Statement", "Table", "assert_holds", "assume",
-    "audit", "branch", "claim", "constant", "exp", "integers", "load", "log", "maximum", "minimum", "named",
-    "note", "optimum", "quantity", "ratio", "rationals", "solve", "span", "sqrt", "sum", "table", "to_sympy",
-    "verify",
+    "Claim", "Derivation", "Formula", "InputError", "Number", "Paper", "Program", "Proof", "Quantity",
+    "Rejected", "Result", "SearchResult", "Simulation", "Solution", "Statement", "Table", "assert_holds",
+    "assume", "audit", "branch", "claim", "constant", "exp", "integers", "load", "log", "maximum", "minimum",
+    "named", "note", "optimum", "plot_formula", "quantity", "ratio", "rationals", "solve", "span", "sqrt",
+    "sum", "table", "to_sympy", "verify",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 from .claims.definition import Definition, Witness
 from .claims.domains import Domain, outside
@@ -12,6 +13,9 @@ from .prover.prover import prove
 from .prover.record import Derivation
 from .search.engine import search
 from .search.outcome import SearchResult
+
+if TYPE_CHECKING:
+    from .prover.formulas import Formula
 
 
 class Claim(Definition):
@@ -51,6 +55,17 @@ class Claim(Definition):
     def prove(self, *, seconds: float = 60) -> Derivation:
         """Proves the claim for all parameters, or refutes it. `seconds` limits the whole of the work."""
         return prove(self, seconds)
+
+    def derive(
+        self, ranges: Mapping[str, object] | None = None, *, lp: int | None = None, seconds: float | None = 60
+    ) -> "Formula":
+        """The optimum as a piecewise formula in the parameters that `ranges` does not hold at a value.
+
+        `lp` chooses among several LPs, from 1. After `seconds`, the pieces that were found are given.
+        """
+        from .prover.formulas import formula_of, subject_of
+
+        return formula_of(subject_of(self, ranges or {}, lp, seconds), seconds)
 
     def proof(self, argument: Callable[..., object]) -> Callable[..., object]:
         """Attaches symbolic steps: a function of an `lc.Proof` and of the parameters, as symbols."""

@@ -12,7 +12,7 @@ from lpcheck.exact.errors import InputError, unknown
 
 from .common import BAD_INPUT, INTERRUPTED, fail
 
-COMMANDS = ("audit", "claims", "solve", "check", "search", "table", "prove", "verify", "compare")
+COMMANDS = ("audit", "claims", "solve", "check", "search", "table", "derive", "prove", "verify", "compare")
 
 
 class _Commands(click.Group):

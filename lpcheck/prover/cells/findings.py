@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from lpcheck.checker.proof import rules
 from lpcheck.checker.proof.programs import Program
 from lpcheck.checker.proof.syntax import write
 from lpcheck.checker.proof.terms import FALSE, ONE, ZERO, Tree, given, joined
@@ -45,10 +46,17 @@ class Finding:
     def carry_out(self, argument: Argument) -> None:
         """For an argument in which the region is assumed."""
         show_signs(argument, self.divisors)
-        if self.shows is None:
-            argument.exhibit(self.program.optimum, self.terms)
-        else:
-            argument.combine(self.program.optimum, self.terms, self.shows)
+        if argument.context.facts.closed:
+            return
+        terms = {name: write(term) for name, term in self.terms.items()}
+        step: dict[str, Any] = {
+            "point" if self.shows is None else "combine": terms,
+            "of": self.program.optimum,
+        }
+        step |= {} if self.shows is None else {"shows": write(self.shows)}
+        rule = rules.for_exhibit if self.shows is None else rules.for_combine
+        inner, obligations, conclusion = rule(argument.context, step)
+        adopt(argument, [step | {"proofs": argument.proofs(inner, obligations)}], conclusion)
 
 
 class Solved:
@@ -115,6 +123,12 @@ class Solved:
         defined = [(value, "defined") for value in used]
         region = self.region([*needs, *defined])
         return Finding(self.space, self.program, region, conclusion, terms, self.region(defined), shows)
+
+
+def adopt(argument: Argument, steps: list[Any], conclusion: Tree) -> None:
+    """Unchecked for now: these steps are checked within the one that holds them."""
+    argument.steps += steps
+    argument.context.facts.assume(conclusion)
 
 
 def settle_divisors(argument: Argument, findings: Iterable[Finding]) -> None:

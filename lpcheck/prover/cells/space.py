@@ -85,7 +85,7 @@ class Space:
     def find(self, formulas: Sequence[Tree]) -> Point | None:
         """One where they hold. An integer may be left fractional, after some tries. Raises `Unproved`."""
         for _ in range(_CUTS):
-            point = self._ask([*formulas, *self._cuts])
+            point = self._point([*formulas, *self._cuts])
             if point is None or (atom := point.fractional()) is None:
                 break
             below = Fraction(floor(point.values[atom]))
@@ -113,7 +113,7 @@ class Space:
 
     def possible(self, factor: Factor) -> Signs:
         if factor not in self._possible:
-            seen = {point.sign(factor.polynomial) for point in self._seen}
+            seen = {point.sign(factor.polynomial) for point in self._seen[-30:]}
             self._possible[factor] = frozenset(
                 side
                 for side in (-1, 0, 1)
@@ -137,19 +137,22 @@ class Space:
             self._relations[factor, signs] = factor.relation(signs)
         return self._relations[factor, signs]
 
-    def _ask(self, formulas: Sequence[Tree], effort: int = 0) -> Point | None:
+    def _point(self, formulas: Sequence[Tree]) -> Point | None:
+        if (solver := self._ask(formulas)) is None:
+            return None
+        point = Point(self, solver.model())
+        self._seen += [point] * (not point.irrational)
+        return point
+
+    def _ask(self, formulas: Sequence[Tree], effort: int = 0) -> Any:
+        """The solver, if it has a model."""
         solver = self._tactic.solver()
         solver.set("timeout", int(min(self.budget.for_step() * 1000 + 1, 2**31 - 1)), "rlimit", effort)
         declared = "".join(f"(declare-const {name} Real)" for name in self.unknowns)
         solver.from_string(declared + "".join(f"(assert {self._text(f)})" for f in (*self.given, *formulas)))
         if (outcome := solver.check()) == z3.unknown:
             raise Unproved(f"Z3 did not settle which parameters are left within {self.budget.limit}", FALSE)
-        if outcome == z3.unsat:
-            return None
-        point = Point(self, solver.model())
-        if not point.irrational:
-            self._seen = [*self._seen[-30:], point]
-        return point
+        return solver if outcome == z3.sat else None
 
     def _text(self, formula: Tree) -> str:
         if id(formula) not in self._texts:

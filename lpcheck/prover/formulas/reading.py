@@ -1,0 +1,104 @@
+"""A claim, run on symbols, as the subject of a formula."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from lpcheck.checker.proof.programs import Program, Row, slack
+from lpcheck.checker.proof.terms import ZERO, Tree, has, node, symbols
+from lpcheck.claims.definition import Definition
+from lpcheck.claims.domains import words
+from lpcheck.claims.evaluation import blame, source_file
+from lpcheck.claims.formulation import plain, unused
+from lpcheck.exact.errors import InputError
+from lpcheck.exact.interruption import Interrupted
+
+from ..budget import Budget
+from ..models import is_family, named, write_program
+from ..tracing import Excluded, plain_truth, trace_at
+from .ranges import narrowed
+from .subject import Bound, Subject
+
+_MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<", "==": "=="}
+
+
+def subject_of(
+    claim: Definition, ranges: Mapping[str, object], lp: int | None, seconds: float | None
+) -> Subject:
+    """`lp` counts the claim's LPs from 1."""
+    if claim.rounded:
+        raise InputError(claim.rounded)
+    fixed, domains, hypotheses = narrowed(claim.domains, claim.named(ranges))
+    whole = [name for name, domain in domains.items() if domain.whole]
+    advice = (
+        f"; if its shape depends on {' or '.join(whole)}, give a value, as in {whole[0]}=3" if whole else ""
+    )
+    try:
+        traced = (budget := Budget(seconds)).enforce(lambda: trace_at(claim, fixed))
+    except Interrupted:
+        raise InputError(f"{claim.id} was not read within {budget.limit}; give more seconds") from None
+    except Excluded:
+        raise InputError(f"a hypothesis of {claim.id} fails at {words(fixed)}; give other values") from None
+    except Exception as error:
+        cause = blame(error, source_file(claim.function))
+        raise InputError(f"{claim.id} cannot be read on symbols: {cause}{advice}") from error
+    solved = [(str(name), s) for name, s in zip(traced.optima, traced.sources, strict=True) if s.is_lp]
+    if not solved:
+        raise InputError(f"{claim.id} solves no LP, so it has no optimum to derive; try `lpcheck prove`")
+    if (lp is None and len(solved) > 1) or (lp is not None and lp not in range(1, len(solved) + 1)):
+        raise InputError(
+            f"{claim.id} solves {len(solved)} LP{'s' * (len(solved) > 1)}; choose one, as in --lp 1"
+        )
+    optimum, source = solved[(lp or 1) - 1]
+    if source.model is None:
+        raise InputError(f"the LP of {claim.id} cannot be read on symbols: {source.obstacle}{advice}")
+    assumed = (plain(h) for h in traced.hypotheses if not plain_truth(h))
+    hypotheses += [hypothesis for hypothesis in assumed if symbols(hypothesis) <= domains.keys()]
+    program = named(source.model.program, optimum, taken := {*domains, optimum})
+    bounds = [
+        Bound("claimed", relation, right)
+        for goal in traced.goals
+        for relation, left, right in (goal, (_MIRRORED[goal[0]], *goal[:0:-1]))
+        if left == ("symbol", optimum)
+        and symbols(plain(right)) <= domains.keys()
+        and not has(plain(right), "sum")
+    ]
+    programs = [write_program(program if is_family(program) else _linearised(program, taken))]
+    return Subject(
+        claim.id, fixed, domains, list(dict.fromkeys(hypotheses)), programs, source.model.conditions, bounds
+    )
+
+
+def _linearised(program: Program, taken: set[str]) -> Program:
+    """A minimum of variables that only gains by being larger becomes a variable below both its sides."""
+    variables, rows = dict(program.variables), dict(program.rows)
+
+    def linear(term: Tree, push: int) -> Tree:
+        """`push` is 1 if the term only gains by being larger, -1 if by being smaller, and else 0."""
+        if not has(term, "at") or term[0] == "at":
+            return term
+        if term[0] in ("+", "-"):
+            return node(term[0], linear(term[1], push), linear(term[2], push if term[0] == "+" else -push))
+        if term[0] in ("*", "/"):
+            scale = term[2] if has(term[1], "at") else term[1]
+            push *= (scale > 0) - (scale < 0) if isinstance(scale, Fraction) else 0
+            return node(term[0], linear(term[1], push), linear(term[2], push))
+        if term[0] == "if":
+            return ("if", term[1], linear(term[2], push), linear(term[3], push))
+        if push != {"min": 1, "max": -1}.get(term[0]):
+            raise InputError(
+                "a formula needs a convex program, in which each minimum or maximum has a rational weight"
+            )
+        variables[name := unused(f"[{term[0]}]", taken)] = ()
+        for side in term[1:]:
+            relation = ("<=" if push > 0 else ">=", ("at", name), linear(side, push))
+            rows[unused(name, set(rows))] = Row((), relation)
+        return ("at", name)
+
+    for name, (_, relation) in program.rows.items():
+        if has(relation, "min") or has(relation, "max"):
+            is_equation = relation[0] == "=="
+            rows[name] = Row(
+                (), ("==" if is_equation else ">=", linear(slack(relation), int(not is_equation)), ZERO)
+            )
+    objective = linear(program.objective, 1 if program.sense == "max" else -1)
+    return program._replace(variables=variables, rows=rows, objective=objective)

@@ -1,0 +1,40 @@
+"""What a formula is wanted for."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from lpcheck.checker.proof.terms import TRUE, Tree
+from lpcheck.claims.domains import Domain, Point
+
+
+class Bound(NamedTuple):
+    """What someone says of the optimum. It is shown beside the formula, and not judged."""
+
+    source: str
+    relation: str
+    value: Tree
+    where: Tree = TRUE
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The best of the optima of some programs with one sense. Most often there is one."""
+
+    name: str
+    fixed: Point
+    domains: dict[str, Domain]
+    """Of the parameters that are left open."""
+    hypotheses: list[Tree]
+    """The domains are among them."""
+    programs: list[dict[str, Any]]
+    """As a proof certificate holds them."""
+    conditions: list[Tree] = field(default_factory=list)
+    """Where one fails, the programs are not what the model says."""
+    bounds: list[Bound] = field(default_factory=list)
+    notation: dict[str, str] = field(default_factory=dict)
+    """The LaTeX of names that should not be spelt out."""
+
+    @property
+    def is_family(self) -> bool:
+        program = self.programs[0]
+        return any(program["variables"].values()) or any(len(row) > 1 for row in program["rows"].values())

@@ -1,0 +1,119 @@
+"""The paper's loss programs at a given size, for `derive`, with the bounds that the paper gives for them.
+
+The loss bends both ways. As in the `lp` method, one kink is left to the variables `part`, and the other is
+fixed by the number of sorted units below it: the optimum is the best of up to K + 1 linear programs.
+"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from lpcheck.checker.loss_program import PROGRAMS
+from lpcheck.checker.proof.syntax import write
+from lpcheck.checker.proof.terms import Tree, joined, mapped
+from lpcheck.claims.domains import integers, rationals, respelt
+from lpcheck.claims.quantity import Quantity, condition_of, tree_of
+from lpcheck.exact.errors import InputError
+from lpcheck.prover.formulas.ranges import narrowed
+from lpcheck.prover.formulas.subject import Bound, Subject
+
+from . import formulas
+from .programs import SPELLINGS
+
+MAX_UNITS = 200
+
+_DOMAINS = {
+    "M": integers(1),
+    "K": integers(0, "M"),
+    "mean": rationals(0, 1, open_low=True),
+    "gini": rationals(0, 1),
+    "q": rationals(0, 1),
+    "qp": rationals(0, "q"),
+}
+
+
+def loss_subject(name: str, ranges: Mapping[str, object]) -> Subject:
+    fixed, domains, hypotheses = narrowed(_DOMAINS, respelt(ranges, _DOMAINS, SPELLINGS))
+    if "M" in domains or "K" in domains:
+        raise InputError(f"{name} has a formula only at a given size; give M and K, as in M=3 K=2")
+    if fixed["M"] > MAX_UNITS:
+        raise InputError(f"M={fixed['M']} is past the limit of {MAX_UNITS} for a formula; give a smaller M")
+    values: dict[str, Any] = {key: Quantity(("symbol", key)) for key in domains} | fixed
+    if fixed.get("q") == 0:
+        values["qp"] = Fraction(0)
+    programs = loss_programs(name, **values)
+    return Subject(
+        name, fixed, domains, hypotheses, programs, [], list(_bounds(name, **values)), formulas.NOTATION
+    )
+
+
+def loss_programs(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) -> list[dict[str, Any]]:
+    sign, relation = PROGRAMS[name][0], PROGRAMS[name][1].ljust(2, "=")
+    ranks, level, limit = (write(_plain(term)) for term in (formulas.rank_sum(M, mean, gini), q, qp))
+    is_linear, is_flat = level == limit, limit == "0"
+    has_parts = not is_linear and (not is_flat if sign == 1 else level != "1")
+    splits = range(K + 1)
+    if is_linear or (level == "1" if sign == 1 else is_flat):
+        splits = range(K, K + 1) if sign == 1 else range(1)
+    programs = []
+    for split in splits:
+        tag = f"_{split}" * (len(splits) > 1)
+        rho = [f"rho{k}{tag}" for k in range(1, M + 1)]
+        parts = [f"part{k}{tag}" for k in range(1, K + 1) if has_parts]
+        rows = {
+            "mean": f"{' + '.join(rho)} == {write(_plain(M * mean))}",
+            "gini": f"{' + '.join(f'{k}*{unit}' for k, unit in enumerate(rho, 1))} {relation} {ranks}",
+            "range_low": f"{rho[0]} >= 0",
+            **{f"sorting{k}": f"{rho[k - 1]} <= {rho[k]}" for k in range(1, M)},
+            "range_high": f"{rho[-1]} <= 1",
+        }
+        for k, (part, unit) in enumerate(zip(parts, rho, strict=False), 1):
+            rows[f"part_level{k}"] = f"{part} <= {unit}" if sign == 1 else f"{part} >= {unit} - {level}"
+            rows[f"part_limit{k}"] = f"{part} <= {limit}" if sign == 1 else f"{part} >= 0"
+        if is_linear:
+            terms = rho[:K]
+        elif sign == 1:
+            terms = [*parts, *rho[split:K], f"({split - K})*{level}"]
+        else:
+            terms = [*parts, *rho[:split], f"{K - split}*{limit}"]
+        programs.append(
+            {
+                "optimum": f"optimum{tag}",
+                "feasible": f"feasible{tag}",
+                "sense": "max" if sign == 1 else "min",
+                "variables": {variable: [] for variable in (*rho, *parts)},
+                "rows": {label: [row] for label, row in rows.items()},
+                "objective": " + ".join(terms) or "0",
+            }
+        )
+    return programs
+
+
+def _bounds(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) -> Iterator[Bound]:
+    def bound(source: str, value: Any, *conditions: Any) -> Iterator[Bound]:
+        if all(condition is not False for condition in conditions):
+            where = (condition_of(c).tree for c in conditions if c is not True)
+            yield Bound(source, "<=", _plain(value), joined("and", where))
+
+    kappa = Fraction(K, M)
+    affordable = mean <= 1 - kappa
+    if not 0 < K < M or (1 - mean - mean * gini == 0) is True:
+        return
+    if name == "best-loss":
+        yield from bound(
+            "Lemma 5.1", K * formulas.loss(formulas.lower_level(kappa, mean, gini), q, qp), affordable
+        )
+    else:
+        q_c, u = formulas.q_c(mean, gini), formulas.u(kappa, mean, gini)
+        yield from bound("Lemma 4.2, small q", K * (q_c - q + qp), affordable, q_c * u >= q)
+        if (q == 0) is not True:
+            yield from bound("Lemma 4.2, large q", K * qp, affordable, u > 0, q * u > q_c)
+
+
+def _plain(value: Any) -> Tree:
+    """Without names, and without the zeros that fixed parameters leave."""
+    tree = value if isinstance(value, tuple) else tree_of(value)
+    if isinstance(tree, tuple) and tree[0] == "named":
+        return _plain(tree[2])
+    tree = mapped(tree, _plain)
+    return tree[1] if isinstance(tree, tuple) and tree[0] in "+-" and tree[2] == 0 else tree
