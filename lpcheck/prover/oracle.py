@@ -1,14 +1,18 @@
 """Z3's answers about the checker's formulas. What it cannot open, such as a sum, is an unknown to it."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 from lpcheck.checker.proof.facts import Facts
 from lpcheck.checker.proof.polynomials import UNIT, Form
 from lpcheck.checker.proof.terms import ANY, FALSE, ONE, RELATION_OF, ZERO, Tree, joined, mapped, subtrees
 
+from .budget import Budget
 from .smt import Answer, decide
 
 _CONFIRM_SECONDS = 60
+_EFFORT, _ATTEMPTS = 500_000, 30
+_MOST_DROPPED = 40
 
 
 def known(facts: Facts) -> list[Tree]:
@@ -20,13 +24,34 @@ def known(facts: Facts) -> list[Tree]:
     return [*filed, *(joined("or", parts) for parts in facts.waiting)]
 
 
-def question(formula: Tree, seconds: float) -> Answer:
-    """`unsat` if the formula holds for all real values of its symbols."""
-    plain = _without_denials(formula)
+def question(formula: Tree, seconds: float, efforts: Iterable[int] | None = None) -> Answer:
+    """`unsat` if the formula holds for all real values of its symbols.
+
+    Each effort is spent on another order of the unknowns. Without a list, they grow until the time is up.
+    """
+    plain, budget = _without_denials(formula), Budget(seconds)
     closed = [
         part for part in subtrees(plain) if isinstance(part, tuple) and part[0] in ("at", "sum", "floor")
     ]
-    return decide([], plain, seconds, closed)
+    for order, effort in enumerate(efforts or (min(_EFFORT << (n // 2), 2**31) for n in range(_ATTEMPTS))):
+        answer = decide([], plain, budget.for_step(), closed, effort, order)
+        if answer.status != "unknown" or budget.is_spent:
+            break
+    return answer
+
+
+def core(facts: list[Tree], budget: Budget) -> list[Tree] | None:
+    """As few of the facts as Z3 readily finds to contradict each other; None if it finds no contradiction."""
+
+    def is_absurd(some: list[Tree], efforts: list[int]) -> bool:
+        return question(("not", joined("and", some)), budget.for_step(), efforts).status == "unsat"
+
+    if not is_absurd(facts, [_EFFORT, _EFFORT, 4 * _EFFORT]):
+        return None
+    for fact in facts[:_MOST_DROPPED]:
+        if is_absurd(rest := [other for other in facts if other is not fact], [_EFFORT]):
+            facts = rest
+    return facts
 
 
 @lru_cache(maxsize=1024)

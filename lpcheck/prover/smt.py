@@ -24,11 +24,17 @@ class Answer(NamedTuple):
 
 
 def decide(
-    facts: Sequence[Tree], denied: Tree | None, seconds: float, opaque: Sequence[Tree] = (), effort: int = 0
+    facts: Sequence[Tree],
+    denied: Tree | None,
+    seconds: float,
+    opaque: Sequence[Tree] = (),
+    effort: int = 0,
+    order: int = 0,
 ) -> Answer:
     """Can the facts hold while `denied` fails? Each `opaque` term is read as an unknown of its own.
 
-    `effort` is a limit in Z3's own count of work, which unlike a time is the same on every machine.
+    `effort` is a limit in Z3's own count of work, which unlike a time is the same on every machine. An
+    `order` other than 0 shuffles the unknowns: what is hopeless in one order is often easy in another.
     """
     encoder = _Encoder(opaque)
     tactics = ("simplify", "propagate-values", "purify-arith", "elim-term-ite", "qfnra-nlsat")
@@ -37,6 +43,8 @@ def decide(
     if denied is not None:
         solver.add(z3.Not(encoder.encode(denied)))
     solver.add(*encoder.definitions)
+    if order:
+        solver.set("shuffle_vars", True, "seed", order)
     return _answer(solver, encoder, seconds, effort)
 
 

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from lpcheck.checker.errors import Rejected
 from lpcheck.checker.proof import rules
 from lpcheck.checker.proof.facts import Facts
 from lpcheck.checker.proof.syntax import parse
@@ -67,8 +68,25 @@ def counterexample(text):
         "x > 0 => x*log(x) >= -37/100",
         "n >= 1 => log(1 + 1/n) == log(n + 1) - log(n)",
         "x > 0 => log(x^y) == y*log(x)",
+        "x >= 0 => exp(x) >= 1 + x + x^2/2",
         "exp(1) < 272/100 and pi() > 3",
     ],
 )
 def test_a_true_formula_gets_steps_for_the_checker_alone(text):
     assert certified(text)
+
+
+@pytest.mark.parametrize(
+    ("false", "at"),
+    [
+        ("exp(x) > 1 + x + x^2/2 + x^3/6", "x"),
+        ("exp(x) >= 1 + x + x^2/2", "x"),
+        ("exp(x) >= 1 + x + x^2/2 + x^3/5", "x"),
+        ("exp(-x) >= 1 + x + x^2/2 + x^3/6", "-x"),
+    ],
+)
+def test_the_cubic_law_proves_no_more_than_it_says(false, at):
+    rules.prove(*posed("exp(x) >= 1 + x + x^2/2 + x^3/6"), [{"law": "cubic", "of": {"a": "x"}}], "it")
+    with pytest.raises(Rejected, match="do not prove"):
+        rules.prove(*posed(false), [{"law": "cubic", "of": {"a": at}}], "it")
+    assert counterexample(false).keys() == {"x"}

@@ -8,6 +8,8 @@ LAWS = {
     "floor": "floor(a) <= a and a < floor(a) + 1",
     "root": "a >= 0 => sqrt(a) >= 0 and sqrt(a)^2 == a",
     "tangent": "exp(a) >= 1 + a and (a != 0 => exp(a) > 1 + a)",
+    # By Taylor's theorem the two sides differ by exp(t)*a^4/24, for some t.
+    "cubic": "exp(a) >= 1 + a + a^2/2 + a^3/6",
     "exp-log": "a > 0 => exp(log(a)) == a",
     "log-exp": "log(exp(a)) == a",
     "log-tangent": "a > 0 => log(a) <= a - 1 and (a != 1 => log(a) < a - 1)",

@@ -4,11 +4,13 @@
 `refuter` then turns each such contradiction into steps. Z3 guides both, and is trusted only where they fail.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
+from lpcheck.checker.proof.facts import Facts
 from lpcheck.checker.proof.forms import Atoms
 from lpcheck.checker.proof.rules import Context
-from lpcheck.checker.proof.terms import Tree
+from lpcheck.checker.proof.syntax import write
+from lpcheck.checker.proof.terms import Tree, joined
 
 from ..budget import Budget
 from ..failure import Unproved
@@ -16,19 +18,11 @@ from .nlsat import Guide, OutOfTime
 from .outline import Leaf, written
 from .premises import weighted
 from .relations import formula_text
-from .search import Search, Stuck
+from .search import Effort, Search, Stuck
 
-
-class _Effort(NamedTuple):
-    """Counts, so that the outcome is the same on every machine."""
-
-    nodes: int
-    search: int
-    leaf: int
-    """The last two count questions to Z3."""
-
-
-_FULL, _SMALL = _Effort(3000, 3000, 600), _Effort(150, 100, 60)
+_FULL, _SMALL = Effort(3000, 150, 3000, 700, 10), Effort(150, 12, 100, 60, 1)
+_FALSE = "it does not follow from the facts before it"
+_OPEN = "no proof of it was found"
 
 
 def find_steps(context: Context, formula: Tree, budget: Budget) -> list[Any]:
@@ -44,25 +38,36 @@ def easy_steps(context: Context, formula: Tree, budget: Budget) -> list[Any] | N
         return None
 
 
-def _found(context: Context, formula: Tree, budget: Budget, effort: _Effort) -> list[Any]:
+def _found(context: Context, formula: Tree, budget: Budget, effort: Effort) -> list[Any]:
     if context.facts.truth(formula):
         return []
-    guide = Guide(budget)
+    guide, denied = Guide(budget), context.fork(("not", formula))
     try:
-        outline = Search(guide, effort.nodes, effort.search).refute(context.fork(("not", formula)))
-        return written(outline, _Leaves(context.facts.atoms, guide, effort).steps)
+        return written(Search(guide, effort).refute(denied), _Leaves(denied.facts.atoms, guide, effort).steps)
     except OutOfTime:
         raise Unproved(f"it was not settled within {budget.limit}", formula) from None
     except Stuck as stuck:
-        reason = (
-            "it does not follow from the facts before it" if stuck.is_final else "no proof of it was found"
-        )
-        raise Unproved(reason, formula, stuck.model.symbols() if stuck.model else {}) from None
+        if not stuck.is_final and effort is _FULL and (steps := _solved(denied.facts, budget)):
+            return steps
+        model = stuck.model.symbols() if stuck.model else {}
+        raise Unproved(_FALSE if stuck.is_final else _OPEN, formula, model) from None
+
+
+def _solved(facts: Facts, budget: Budget) -> list[Any] | None:
+    """Where the cases are too many, Z3 may still refute all the facts at once."""
+    from .. import oracle
+
+    premises = oracle.core(oracle.known(facts), budget)
+    if premises is None:
+        return None
+    # A fact that still waits counts as true only once it has been shown in just these words.
+    waiting = [{"show": write(fact), "proof": []} for fact in premises if not facts.truth(fact)]
+    return [*waiting, {"solver": write(("not", joined("and", premises)))}]
 
 
 class _Leaves:
-    def __init__(self, atoms: Atoms, guide: Guide, effort: _Effort) -> None:
-        self.atoms, self.guide, self.effort = atoms, guide, effort
+    def __init__(self, atoms: Atoms, guide: Guide, effort: Effort) -> None:
+        self.atoms, self.guide, self.work, self.may_trust = atoms, guide, effort.leaf, effort is _FULL
         self.found: list[Any] = []
 
     def steps(self, leaf: Leaf) -> list[Any]:
@@ -81,11 +86,12 @@ class _Leaves:
 
         system = [premise.relation for premise in (*leaf.premises, *leaf.spare)]
         found = next((known for known in self.found if known.used.issubset(system)), None)
-        found = found or Refuter(self.atoms, system, self.guide, self.effort.leaf).refute(system)
-        if found is None and self.effort is _SMALL:
-            raise Stuck(None)
-        if found is None:  # after one `solver` step, more certificates would not raise the trust
-            core, self.effort = system[: len(leaf.premises)], self.effort._replace(leaf=0)
+        found = found or Refuter(self.atoms, system, self.guide, self.work).refute(system)
+        if found is None:
+            core = system[: len(leaf.premises)]
+            if not self.may_trust or not self.guide.refutes(core):
+                raise Stuck(None)
+            self.work = 0  # after one `solver` step, more certificates would not raise the trust
             absurd = " and ".join(formula_text(relation, self.atoms) for relation in core)
             found = Refutation([{"solver": f"not({absurd})"}], frozenset(core))
         self.found.append(found)

@@ -1,18 +1,18 @@
 """Instances of laws for the atoms at hand, the likeliest first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import combinations, islice
+from itertools import combinations, islice, permutations
 from math import ceil, floor
 from typing import NamedTuple
 
 import gmpy2
 
 from lpcheck.checker import reals
-from lpcheck.checker.proof.polynomials import UNIT, Form, add, invert, multiply, unknown
+from lpcheck.checker.proof.polynomials import UNIT, Form, Polynomial, add, multiply, unknown
 from lpcheck.checker.proof.syntax import write
-from lpcheck.checker.proof.terms import ANY, ONE, ZERO, Tree, joined, node, subtrees
+from lpcheck.checker.proof.terms import ANY, ONE, ZERO, Tree, is_whole, joined, node, subtrees
 
 from .models import Model, fraction, precisely
 from .relations import Relation
@@ -22,7 +22,7 @@ _MOST_RATIOS = 40
 _HIGHEST_ROOT = 12
 _DIGITS = (2, 5, 10, 20)
 
-_Ratio = tuple[tuple[int, int], ...]
+Ratio = tuple[tuple[int, int], ...]
 """A product of powers and exponentials: each one's number, and how often it is a factor."""
 
 
@@ -42,42 +42,73 @@ class Instances:
         self.logs = [term[1] for term in self.terms.values() if term[0] == "log"]
 
     def definitions(self) -> Iterator[Instance]:
-        """What makes a root or a floor what it is."""
+        """What makes a root, a floor or a power of a negative number what it is."""
         for term in self.terms.values():
             if term[0] in ("sqrt", "floor"):
                 yield instance("root" if term[0] == "sqrt" else "floor", a=term[1])
             elif term[0] == "^" and isinstance(term[2], Fraction) and term[2].denominator <= _HIGHEST_ROOT:
                 yield instance("power-power", a=term[1], b=term[2], c=Fraction(term[2].denominator))
+        negative = [term for n, term in self.terms.items() if term[0] == "^" and n not in self.powers]
+        for (_, a, low), (_, base, high) in permutations(negative, 2):
+            gap = self.facts.form(("-", high, low))
+            if (
+                a == base
+                and gap.is_constant
+                and gap.scale <= _HIGHEST_ROOT
+                and is_whole(low, self.facts.integers)
+            ):
+                yield from (
+                    instance("power-step", a=a, n=node("+", low, Fraction(j))) for j in range(int(gap.scale))
+                )
 
-    def plain(self) -> Iterator[Instance]:
+    def plain(self, ratios: list[Ratio]) -> Iterator[Instance]:
         """Those that bring in few new atoms, or none."""
         yield from self._inverses()
         yield from self._multiples()
+        yield from self._factored([self.terms[n] for n in self.powers if self.terms[n][0] == "^"])
+        yield from self._enclosures(_DIGITS[:1])
         for a in self.logs:
             yield instance("log-tangent", a=a)
             yield from (instance(name, a=ONE, b=a) for name in ("log-order", "log-strict"))
-        for pair in combinations(self.logs, 2):
-            for a, b in (pair, pair[::-1]):
-                yield from (instance(name, a=a, b=b) for name in ("log-order", "log-strict"))
-        yield from self._enclosures()
-        for parts in map(self._parts, self._ratios()):
+        for a, b in permutations(self.logs, 2):
+            yield from (instance(name, a=a, b=b) for name in ("log-order", "log-strict"))
+        for parts in map(self._parts, ratios):
             if not parts.powers:
                 for a, b in (parts[:2], parts[1::-1]):
                     yield from (instance(name, a=a, b=b) for name in ("exp-order", "exp-strict"))
             elif len(parts.powers) == 1:
-                yield from self._of_power(parts)
+                for a, c, d in self._turns(parts):
+                    yield from (instance(name, a=a, c=c, d=d) for name in ("power-exp", "power-strict"))
+                    yield instance("power-mean", a=a, c=c)
 
-    def further(self) -> Iterator[Instance]:
-        """Those that bring in new atoms, or numbers from the point."""
-        yield from self._factored()
-        ratios = [self._parts(ratio) for ratio in self._ratios()]
-        for a, c in (power for parts in ratios for power in parts.powers):
-            for base, exponent in self._turns(a, c):
-                yield instance("power-exp", a=base, c=exponent, d=("*", exponent, node("-", ONE, base)))
-        if self.powers:
-            yield from (instance("exp-log", a=a) for a in self.logs if not _is_number(a))
-        yield from self._near(ratios)
-        yield from (instance("power", a=a, b=c) for parts in ratios for a, c in parts.powers)
+    def further(self, ratios: list[Ratio]) -> Iterator[Instance]:
+        """Those that bring in new atoms, higher degrees, or numbers from the point."""
+        every = [self._parts(ratio) for ratio in ratios]
+        yield from self._factored([("log", a) for a in self.logs])
+        yield from (instance("exp-log", a=a) for a in self.logs if not _is_number(a))
+        exponents = [node("-", *parts[:2]) for parts in every if not parts.powers]
+        yield from (instance("cubic", a=a) for a in _both_signs(exponents))
+        yield from self._near(every, exponents, _DIGITS[0])
+        yield from self._enclosures(_DIGITS[1:])
+        yield from (instance("power", a=a, b=c) for parts in every for a, c in parts.powers)
+        exponents = [
+            joined("+", [node("-", *parts[:2]), *(("*", c, ("log", a)) for a, c in parts.powers)])
+            for parts in every
+        ]
+        for digits in _DIGITS[:-1]:
+            yield from self._near([], exponents, digits)
+
+    def ratios(self, first: Sequence[Polynomial], others: Sequence[Polynomial]) -> list[Ratio]:
+        """Between two terms of one polynomial; then the atoms that stand in none, and two ratios together."""
+        found: dict[Ratio, None] = {}
+        for polynomial in (*first, *others):
+            parts = dict.fromkeys(tuple((n, 1) for n in m if n in self.powers) for m, _ in sorted(polynomial))
+            found |= {_times(a, b, -1): None for a, b in combinations(parts, 2)}
+        direct = [*islice(filter(None, found), _MOST_RATIOS)]
+        filed = {n for polynomial in self.facts.table for monomial, _ in polynomial for n in monomial}
+        found |= {((number, 1),): None for number in self.powers if number not in filed}
+        found |= {_times(a, b, count): None for a, b in combinations(direct, 2) for count in (-1, 1)}
+        return [*islice(filter(None, found), _MOST_RATIOS)]
 
     def _inverses(self) -> Iterator[Instance]:
         for term in self.terms.values():
@@ -108,27 +139,15 @@ class Instances:
                             else instance("power-sum", c=term[1], **ends)
                         )
 
-    def _enclosures(self) -> Iterator[Instance]:
-        for digits in _DIGITS:
+    def _enclosures(self, precisions: Sequence[int]) -> Iterator[Instance]:
+        for digits in precisions:
             for term in (term for term in self.terms.values() if term[0] != "sqrt" and _is_number(term)):
                 with suppress(reals.Unresolved):
                     low, high = reals.enclose(term)
                     for relation in ((">", term, -_above(-low, digits)), ("<", term, _above(high, digits))):
                         yield Instance(relation, [{"compute": write(relation)}])
 
-    def _ratios(self) -> list[_Ratio]:
-        """Between two terms of one fact, the latest first; then the atoms alone, and two ratios together."""
-        found: dict[_Ratio, None] = {}
-        for polynomial, signs in reversed(self.facts.table.items()):
-            parts = dict.fromkeys(tuple((n, 1) for n in m if n in self.powers) for m, _ in sorted(polynomial))
-            found |= {_times(a, b, -1): None for a, b in combinations(parts, 2) if signs != ANY}
-        direct = [*islice(filter(None, found), _MOST_RATIOS)]
-        seen = {number for ratio in direct for number, _ in ratio}
-        found |= {((number, 1),): None for number in self.powers if number not in seen}
-        found |= {_times(a, b, count): None for a, b in combinations(direct, 2) for count in (-1, 1)}
-        return [*islice(filter(None, found), _MOST_RATIOS)]
-
-    def _parts(self, ratio: _Ratio) -> _Parts:
+    def _parts(self, ratio: Ratio) -> _Parts:
         """Bases whose exponents are multiples of each other are put together."""
         exponents: dict[Tree, Form] = {}
         natural: dict[bool, list[Tree]] = {True: [], False: []}
@@ -150,38 +169,32 @@ class Instances:
         powers = [(_product(bases), self.atoms.term(common)) for common, bases in groups]
         return _Parts(joined("+", natural[True]), joined("+", natural[False]), powers)
 
-    def _of_power(self, parts: _Parts) -> Iterator[Instance]:
+    def _turns(self, parts: _Parts) -> Iterator[tuple[Tree, Tree, Tree]]:
+        """The ratio and its inverse as a^c*exp(d), with c not negative here; then with c shifted a little."""
         ((a, c),), d = parts.powers, node("-", parts.above, parts.below)
-        for base, exponent in self._turns(a, c):
-            shift = d if (base is a) == self.model.holds((">=", c, ZERO)) else node("-", ZERO, d)
-            yield from (instance(name, a=base, c=exponent, d=shift) for name in ("power-exp", "power-strict"))
-            yield instance("power-mean", a=base, c=exponent)
+        if not self.model.holds((">=", c, ZERO)):
+            c, d = node("-", ZERO, c), node("-", ZERO, d)
+        inverse = self._tidy(("/", a[2], a[1]) if isinstance(a, tuple) and a[0] == "/" else node("/", ONE, a))
+        for exponent in (node("+", c, Fraction(offset)) for offset in (0, -1, 1, -2, 2)):
+            yield a, self._tidy(exponent), self._tidy(d)
+            yield inverse, self._tidy(exponent), self._tidy(node("-", ZERO, d))
 
-    def _turns(self, a: Tree, c: Tree) -> Iterator[tuple[Tree, Tree]]:
-        """The power and its inverse, with an exponent that is not negative here, or one more or less."""
-        c = c if self.model.holds((">=", c, ZERO)) else node("-", ZERO, c)
-        inverse = self.atoms.term(invert(self.facts.form(a)))
-        for exponent in (c, node("-", c, ONE), node("+", c, ONE)):
-            yield from ((a, exponent), (inverse, exponent))
+    def _tidy(self, term: Tree) -> Tree:
+        return self.atoms.term(self.facts.form(term))
 
-    def _factored(self) -> Iterator[Instance]:
-        bases = [self.terms[number] for number in self.powers if self.terms[number][0] == "^"]
-        logs: list[Tree] = [("log", a) for a in self.logs]
-        for term in [*bases * (len(bases) > 1), *logs]:
-            if part := self._factor(self.facts.form(term[1])):
+    def _factored(self, terms: list[Tree]) -> Iterator[Instance]:
+        for term in terms * (len(terms) > 1):
+            form = self.facts.form(term[1])
+            if form.bottom or form.scale.denominator > 1:
+                bottom = Form(Fraction(form.scale.denominator), next(iter(form.bottom), UNIT))
+                yield instance("log-product", a=term[1], b=self.atoms.term(bottom))
+            elif part := self._factor(form):
                 part = part if self.model.holds((">", part, ZERO)) else node("-", ZERO, part)
                 ends = {"a": part, "b": node("/", term[1], part)}
-                yield (
-                    instance("log-product", **ends)
-                    if term[0] == "log"
-                    else instance("power-product", c=term[2], **ends)
-                )
-        for a in self.logs:
-            if (form := self.facts.form(a)).bottom or form.scale.denominator > 1:
-                bottom = self.atoms.term(
-                    Form(Fraction(form.scale.denominator), next(iter(form.bottom), UNIT))
-                )
-                yield instance("log-product", a=a, b=bottom)
+                if term[0] == "log":
+                    yield instance("log-product", **ends)
+                else:
+                    yield instance("power-product", c=term[2], **ends)
 
     def _factor(self, form: Form) -> Tree | None:
         """A proper one of the top."""
@@ -190,8 +203,6 @@ class Instances:
         from .signed import Ring
 
         whole, relation = abs(form.scale.numerator), Relation(form.top, ANY)
-        if form.bottom or form.scale.denominator > 1:
-            return None
         if form.top == UNIT:
             prime = int(fmpz(whole).factor_smooth(15)[0][0]) if whole > 1 else whole
             return Fraction(prime) if prime < whole else None
@@ -201,21 +212,31 @@ class Instances:
         part = ring.relation(ring.poly(relation).factor()[1][0][0], ANY).polynomial
         return self.atoms.term(Form(ONE, part)) if part != form.top else None
 
-    def _near(self, ratios: list[_Parts]) -> Iterator[Instance]:
+    def _near(self, ratios: list[_Parts], exponents: list[Tree], digits: int) -> Iterator[Instance]:
         """Tangents close to the point."""
-        exponents = [node("-", *parts[:2]) for parts in ratios if not parts.powers]
-        for digits in _DIGITS[:-1]:
-            for a in (side for w in exponents if not _is_number(w) for side in (w, node("-", ZERO, w))):
+
+        def exp_above(term: Tree) -> Fraction:
+            return _above(fraction(precisely(gmpy2.exp, self.model.value(term))), digits)
+
+        for parts in (parts for parts in ratios if len(parts.powers) == 1 and parts[:2] == (ZERO, ZERO)):
+            for a, c, _ in islice(self._turns(parts), 2):
                 with suppress(ArithmeticError):
-                    b = _above(fraction(precisely(gmpy2.exp, self.model.value(a))), digits)
-                    yield computed("exp-near", a=a, b=b, c=_log_above(b, digits))
-            for a in (a for a in self.logs if not _is_number(a) and self.model.holds((">", a, ZERO))):
-                b = _above(fraction(self.model.value(a)), digits)
-                yield computed("log-below", a=a, b=b, c=_log_above(b, digits))
-                yield computed("log-above", a=a, b=b, c=-_log_above(1 / b, digits))
+                    b = exp_above(("*", c, node("-", ONE, a)))
+                    yield computed("power-near", a=a, c=c, b=b, d=_log_above(b, digits))
+        for a in _both_signs(exponents):
+            with suppress(ArithmeticError):
+                yield computed("exp-near", a=a, b=(b := exp_above(a)), c=_log_above(b, digits))
+        for a in (a for a in self.logs if not _is_number(a) and self.model.holds((">", a, ZERO))):
+            b = _above(fraction(self.model.value(a)), digits)
+            yield computed("log-below", a=a, b=b, c=_log_above(b, digits))
+            yield computed("log-above", a=a, b=b, c=-_log_above(1 / b, digits))
 
 
-def _times(a: _Ratio, b: _Ratio, count: int) -> _Ratio:
+def _both_signs(terms: list[Tree]) -> list[Tree]:
+    return [side for term in terms if not _is_number(term) for side in (term, node("-", ZERO, term))]
+
+
+def _times(a: Ratio, b: Ratio, count: int) -> Ratio:
     """a * b^count, or the inverse of that."""
     total: dict[int, int] = {}
     for number, own in (*a, *((number, count * own) for number, own in b)):

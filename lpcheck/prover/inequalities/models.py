@@ -22,7 +22,6 @@ _OPERATIONS |= {"min": min, "max": max}
 _LARGEST_POWER = 1000
 _LARGEST_EXPONENT = 20_000
 """In bits."""
-_FUNCTIONS = {"exp": gmpy2.exp, "log": gmpy2.log, "sqrt": gmpy2.sqrt, "^": operator.pow, "pi": gmpy2.const_pi}
 
 
 class Point(dict[int, Any]):
@@ -38,6 +37,9 @@ class Model:
         self.facts, self.point = facts, point
         self.met: dict[int, None] = {}
 
+    def number(self, value: Any) -> Any:
+        return mpq(value.numerator, value.denominator)
+
     def atom(self, number: int) -> Any:
         if number not in self.met:
             self.met[number] = None
@@ -45,7 +47,7 @@ class Model:
         return self.point[number]
 
     def polynomial(self, polynomial: Polynomial) -> Any:
-        total = mpq(0)
+        total = self.number(0)
         for monomial, term in polynomial:
             for number in monomial:
                 term *= self.atom(number)
@@ -53,7 +55,7 @@ class Model:
         return total
 
     def form(self, form: Form) -> Any:
-        value = mpq(form.scale) * self.polynomial(form.top)
+        value = self.number(form.scale) * self.polynomial(form.top)
         for factor, count in form.bottom.items():
             value /= self.polynomial(factor) ** count
         return value
@@ -67,7 +69,7 @@ class Model:
     def value(self, term: Tree) -> Any:
         """Raises `Blocked` or `ArithmeticError` where the term has none."""
         if isinstance(term, Fraction):
-            return mpq(term.numerator, term.denominator)
+            return self.number(term)
         if term[0] in _OPERATIONS:
             return _OPERATIONS[term[0]](self.value(term[1]), self.value(term[2]))
         if term[0] == "if":
@@ -113,27 +115,6 @@ class Model:
         if formula[0] == "or":
             return first or self._holds(formula[2])
         return self._holds(formula[2]) if first else formula[0] == "implies"
-
-
-class TrueModel(Model):
-    """Roots, powers, exp and log have nearly their true values, whatever the point says."""
-
-    def __init__(self, model: Model) -> None:
-        super().__init__(model.facts, Point(model.point))
-        self.point.is_rounded = True
-
-    def atom(self, number: int) -> Any:
-        term = self.facts.atoms.terms[number]
-        if number not in self.met and term[0] in _FUNCTIONS:
-            self.point[number] = precisely(_FUNCTIONS[term[0]], *map(self.value, term[1:]))
-        return super().atom(number)
-
-    def meets_all(self) -> bool:
-        try:
-            filed = all(self.meets(Relation(*item)) for item in self.facts.table.items())
-        except (Blocked, ArithmeticError):
-            return False
-        return filed and all(any(map(self.holds, parts)) for parts in self.facts.waiting)
 
 
 def arguments(atom: Tree) -> tuple[Tree, ...]:

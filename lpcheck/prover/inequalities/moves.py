@@ -1,30 +1,34 @@
 """What to take up next, given a point that meets the filed relations: a case, or some steps."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations
 from math import floor
 from typing import Any, NamedTuple
 
 from lpcheck.checker.proof.forms import Blocked
-from lpcheck.checker.proof.polynomials import Form, unknown
+from lpcheck.checker.proof.polynomials import Form, Polynomial, unknown
 from lpcheck.checker.proof.syntax import write
 from lpcheck.checker.proof.terms import ANY, ONE, RELATIONS, ZERO, Tree, symbols
 
 from .instances import Instances
-from .models import Model, TrueModel, arguments, fraction
+from .models import Model, arguments, fraction
 from .premises import filed, is_integral, premises_of, rounded
 from .relations import NIL, NONZERO, Relation, term_text
 from .theorems import Instance
 
-_MOST = {"integer": 30, "law": 30, "edge": 5}
+_MOST = {"integer": 30, "law": 20, "edge": 5}
 """Of each kind, on the way to one leaf."""
+_PROBE_EVERY = 4
 
 
 class Move(NamedTuple):
     kind: str
     case: Tree = None
     steps: list[Any] = []  # noqa: RUF012
+    about: Polynomial | None = None
+    """What a law files. It calls for no more laws."""
 
 
 Path = tuple[Move, ...]
@@ -54,10 +58,7 @@ def _moves(model: Model, path: Path) -> Iterator[Move | None]:
     for relation in filed(facts):
         if relation.signs == NONZERO and not model.meets(relation):
             yield Move("case", (">", _term(relation, model), ZERO))
-    unmet = (parts for parts in reversed(facts.waiting) if not any(map(model.holds, parts)))
-    for parts in sorted(unmet, key=len):
-        if case := parts[0] if len(parts) > 1 else _question(parts[0], model):
-            yield Move("case", case)
+    yield from _cases(model)
     model.look_inside()
     instances = Instances(model)
     yield from _broken(instances.definitions(), model)
@@ -67,11 +68,29 @@ def _moves(model: Model, path: Path) -> Iterator[Move | None]:
     yield from _coincidences(model)
     if all(term[0] in ("symbol", "at", "sum", "floor") for term in instances.terms.values()):
         return
-    if not TrueModel(model).meets_all():
-        yield None
-        yield from _broken(instances.plain(), model)
-        yield from _edges(model, inside)
-        yield from _broken(instances.further(), model)
+    from .truth import TrueModel, far_point
+
+    if (truly := TrueModel(model)).meets_all():
+        return
+    if count(path, "law") % _PROBE_EVERY == 0 and (point := far_point(model, inside)):
+        model.point = point
+        return
+    yield None
+    wrong = [relation.polynomial for relation in reversed(filed(facts)) if not truly.meets(relation)]
+    yield from _cases(truly)
+    lawful = [move.about for move in path]
+    ratios = instances.ratios(wrong, [p for p, _ in reversed(filed(facts)) if p not in lawful])
+    yield from _broken(instances.plain(ratios), model)
+    yield from _edges(model, inside)
+    yield from _broken(instances.further(ratios), model)
+
+
+def _cases(model: Model) -> Iterator[Move]:
+    """For the waiting facts that the point does not meet: the shortest, and of those the latest, first."""
+    unmet = (parts for parts in reversed(model.facts.waiting) if not any(map(model.holds, parts)))
+    for parts in sorted(unmet, key=len):
+        if case := parts[0] if len(parts) > 1 else _question(parts[0], model):
+            yield Move("case", case)
 
 
 def _term(relation: Relation, model: Model) -> Tree:
@@ -79,7 +98,12 @@ def _term(relation: Relation, model: Model) -> Tree:
 
 
 def _broken(instances: Iterable[Instance], model: Model) -> Iterator[Move]:
-    return (Move("law", steps=steps) for formula, steps in instances if not model.holds(formula))
+    for formula, steps in instances:
+        if not model.holds(formula):
+            about, conclusion = None, formula[2] if formula[0] == "implies" else formula
+            with suppress(Blocked):
+                about = model.facts.form(conclusion).top if conclusion[0] in ("<", "<=", ">=", ">") else None
+            yield Move("law", None, steps, about)
 
 
 def _question(formula: Tree, model: Model) -> Tree | None:

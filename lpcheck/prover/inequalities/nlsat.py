@@ -23,7 +23,7 @@ _ORDERS: tuple[dict[str, Any], ...] = (
     *({"shuffle_vars": True, "seed": seed} for seed in (1, 2)),
 )
 """What is hopeless in one order of the unknowns is often easy in another."""
-_OPEN_COST = 30
+_OPEN_COST = 15
 
 
 class OutOfTime(Exception):
@@ -36,30 +36,35 @@ class Guide:
         self.work = 0
         """Questions put so far; one that was left open counts for many."""
         self._texts: dict[Relation, str] = {}
-        self._unrefuted: list[frozenset[Relation]] = []
+        self._met: list[frozenset[Relation]] = []
+        self._open: dict[frozenset[Relation], int] = {}
         self._cores: list[frozenset[Relation]] = []
 
-    def ask(self, relations: Sequence[Relation], patient: bool = True) -> list[Relation] | Point | None:
+    def ask(
+        self, relations: Sequence[Relation], patient: bool = True, effort: int = 1
+    ) -> list[Relation] | Point | None:
         """Some of the relations that cannot hold together, or a point where all do; None if it is open.
 
-        Unless it is patient, it tries once, and gives no point.
+        Unless it is patient, it tries once, and its point is empty.
         """
         key = frozenset(relations)
         for core in self._cores:
             if core <= key:
                 return [relation for relation in relations if relation in core]
-        if not patient and (not key or any(key <= other for other in self._unrefuted)):
+        if not key or (not patient and any(key <= other for other in self._met)):
+            return Point()
+        if self._open.get(key, 0) >= effort * (1 + patient):
             return None
         for tactic in self._tactics[: len(_ORDERS) if patient else 1]:
-            answer = self._check(solver := tactic.solver(), self._question(relations))
+            answer = self._check(solver := tactic.solver(), self._question(relations), effort)
             if answer == "unsat":
                 used = sorted(int(name.decl().name()[1:]) for name in solver.unsat_core())
                 self._cores.insert(0, frozenset(relations[i] for i in used))
                 return [relations[i] for i in used]
-            if answer == "sat" and patient:
-                self._unrefuted.append(key)
-                return _point(solver.model())
-        self._unrefuted.append(key)
+            if answer == "sat":
+                self._met.append(key)
+                return _point(solver.model()) if patient else Point()
+        self._open[key] = effort * (1 + patient)
         return None
 
     def refutes(self, relations: Sequence[Relation]) -> bool:
@@ -87,14 +92,14 @@ class Guide:
             else None
         )
 
-    def _check(self, solver: Any, text: str) -> str:
+    def _check(self, solver: Any, text: str, effort: int = 1) -> str:
         milliseconds = int(min(self.budget.for_step() * 1000 + 1, 2**31 - 1))
-        solver.set("rlimit", _EFFORT, "timeout", milliseconds, "unsat_core", True)
+        solver.set("rlimit", _EFFORT * effort, "timeout", milliseconds, "unsat_core", True)
         solver.from_string(text)
         answer = str(solver.check())
         if self.budget.is_spent:
             raise OutOfTime
-        self.work += _OPEN_COST if answer == "unknown" else 1
+        self.work += _OPEN_COST * effort if answer == "unknown" else 1
         return answer
 
     def _question(self, relations: Sequence[Relation], integers: Collection[int] = ()) -> str:

@@ -1,6 +1,7 @@
 """A contradiction as one identity: a sum of products of the relations and of squares."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain, combinations, islice
 from typing import Any
 
 from flint import fmpq
@@ -28,29 +29,44 @@ def combination(parts: Sequence[Signed]) -> Refutation | None:
     return Refutation([total.text], total.used)
 
 
-def refute(ring: Ring, relations: Sequence[Relation], degree: int, most: int) -> Refutation | None:
-    """With products up to this degree, if there are at most so many."""
+def refute(
+    ring: Ring, relations: Sequence[Relation], degree: int, most: int, binomials: bool = False
+) -> Refutation | None:
+    """With products up to this degree, if there are at most so many. Squares may be of `binomials` too."""
     known = [ring.known(relation) for relation in relations]
-    present = [x for i, x in enumerate(ring.unknowns) if any(part.poly.degrees()[i] > 0 for part in known)]
-    inequalities = [part for part in known if part.is_nonnegative and part.signs != NIL]
-    squares = [
-        ring.plain(x) ** 2 for x in present if not any(abs_equal(part.poly, x) for part in inequalities)
+    unknowns = [
+        ring.plain(x) for i, x in enumerate(ring.unknowns) if any(ring.degree(r, i) for r in relations)
     ]
-    parts: list[Signed] = []
-    for part in _products(ring.plain(1), [*inequalities, *squares], degree):
-        parts.append(part)
-        if len(parts) > most:
-            return None
-    for equation in (part for part in known if part.signs == NIL):
-        for part in _products(equation, [ring.plain(x) for x in present], degree):
-            parts.append(part)
-            if len(parts) > most:
-                return None
-    return combination(parts)
+    inequalities = [part for part in known if part.is_nonnegative and part.signs != NIL]
+    squares = [x**2 for x in unknowns if all(part.poly not in (x.poly, -x.poly) for part in inequalities)]
+    degrees = [part.poly.total_degree() for part in (*inequalities, *squares)]
+    counts = [1] + [0] * degree
+    for own in degrees:
+        for total in range(own, degree + 1):
+            counts[total] += counts[total - own]
+    if sum(counts) > most:
+        return None
+    multiples = (_products(part, unknowns, degree) for part in known if part.signs == NIL)
+    parts = [
+        *islice(chain(_products(ring.plain(1), [*inequalities, *squares], degree), *multiples), most + 1)
+    ]
+    if binomials:
+        wanted = {m for part in parts if relations[-1] in part.used for m in part.poly.monoms()}
+        multipliers = [ring.plain(1), *inequalities]
+        parts += islice(_binomial_squares(multipliers, unknowns, degree, wanted), max(most - len(parts), 0))
+    return combination(parts) if len(parts) <= most else None
 
 
-def abs_equal(a: Any, b: Any) -> bool:
-    return bool(a == b or a == -b)
+def _binomial_squares(
+    multipliers: Sequence[Signed], unknowns: Sequence[Signed], degree: int, wanted: set[Any]
+) -> Iterator[Signed]:
+    """Those whose middle term can cancel a wanted monomial."""
+    ring = multipliers[0].ring
+    for multiplier in multipliers:
+        half = (degree - multiplier.poly.total_degree()) // 2
+        for a, b in combinations([part.poly for part in _products(ring.plain(1), unknowns, half)], 2):
+            if not wanted.isdisjoint((multiplier.poly * a * b).monoms()):
+                yield from (multiplier * ring.plain(a + b * side) ** 2 for side in (-1, 1))
 
 
 def _products(start: Signed, factors: Sequence[Signed], degree: int) -> Iterator[Signed]:

@@ -13,10 +13,12 @@ from lpcheck.checker.proof.terms import ANY, Signs
 
 from . import division, factors, products
 from .cases import Cases, Found, System
+from .models import Point
 from .nlsat import Guide
 from .projection import Projection, leading
 from .relations import NEGATIVE, NIL, NONZERO, POSITIVE, Relation
 from .signed import Refutation, Ring
+from .subdivision import Simplices
 from .univariate import Intervals
 
 _DEEPEST = 40
@@ -24,6 +26,7 @@ _MOST_TERMS = 400
 _TINY_LP, _SMALL_LP, _LARGE_LP = 50, 300, 1500
 """Numbers of products."""
 _LARGE_LP_COST = 30
+_MOST_DIMENSIONS = 4
 
 _Move = tuple[tuple[int, ...], Callable[[], Found]]
 
@@ -64,9 +67,9 @@ class Refuter(Cases):
             if found.used.issubset(system):
                 return found
         system = [relation for relation in system if len(relation.polynomial) <= _MOST_TERMS]
-        if self._is_spent or self._depth > _DEEPEST or not isinstance(core := self.guide.ask(system), list):
+        if self._is_spent or self._depth > _DEEPEST or isinstance(core := self.guide.ask(system), Point):
             return None
-        core = self.guide.simplest(system, core)
+        core = self.guide.simplest(system, core or system)
         if (key := frozenset(core)) in self._found and self._found[key] is None:
             return None
         # Smaller relations in the same unknowns stay at hand: they often give a sign at once.
@@ -108,14 +111,16 @@ class Refuter(Cases):
         if len(places) == 1:
             yield Intervals(ring, core).refute()
             return
-        yield products.refute(ring, core, degree, _SMALL_LP)
+        yield products.refute(ring, core, degree, _SMALL_LP, binomials=True)
         yield from (move() for rank, move in moves[:2] if rank[0] == 1)
         for relation in core[:-3:-1]:
             yield from division.attempts(self, system, core, relation, places)
         yield from (move() for rank, move in moves[:1] if rank[0] > 1)
         for extra in range(3):
             self.guide.work += _LARGE_LP_COST
-            yield products.refute(ring, core, degree + extra, _LARGE_LP)
+            yield products.refute(ring, core, degree + extra, _LARGE_LP, binomials=True)
+            if not extra and len(places) <= _MOST_DIMENSIONS:
+                yield Simplices(self, core, places, (self.guide.work + 3 * self._most_work) // 4).refute()
 
     def _eliminations(self, system: System, core: System, places: Sequence[int]) -> Iterator[_Move]:
         """Ranked: 0 for what is always worth doing, 1 for linear, and 2 for quadratic."""

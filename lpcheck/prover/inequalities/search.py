@@ -4,6 +4,8 @@ If the filed relations can hold together, they do at some point. What that point
 a fact that still waits, a law, or an integer. A point that gets nothing wrong proposes a counterexample.
 """
 
+from typing import NamedTuple
+
 from lpcheck.checker.proof.facts import Facts
 from lpcheck.checker.proof.rules import Context
 from lpcheck.checker.proof.terms import Tree, is_whole
@@ -21,6 +23,18 @@ _PATIENT_BRANCHES = 6
 """After so many branches between integers, Z3 is asked for a point that needs no more."""
 
 
+class Effort(NamedTuple):
+    """Counts, so that the outcome is the same on every machine."""
+
+    nodes: int
+    laws: int
+    search: int
+    leaf: int
+    """These two count questions to Z3."""
+    patience: int
+    """How many times its usual work Z3 may spend on a question on which everything depends."""
+
+
 class Stuck(Exception):
     """`model` is where the search ended. It `is_final` if it seems to meet every fact."""
 
@@ -29,20 +43,22 @@ class Stuck(Exception):
 
 
 class Search:
-    def __init__(self, guide: Guide, nodes: int, work: int) -> None:
-        self.guide, self.nodes, self.work = guide, nodes, work
+    def __init__(self, guide: Guide, effort: Effort) -> None:
+        self.guide, self.effort, self.nodes, self.laws = guide, effort, effort.nodes, effort.laws
 
-    def refute(self, context: Context, hint: Point | None = None, path: Path = ()) -> Outline:
+    def refute(
+        self, context: Context, hint: Point | None = None, path: Path = (), is_thorough: bool = False
+    ) -> Outline:
         facts = context.facts
         if facts.closed:
             return Leaf()
         if self.guide.budget.is_spent:
             raise OutOfTime
         self.nodes -= 1
-        if self.nodes < 0 or len(path) > _DEEPEST or self.guide.work > self.work:
+        if min(self.nodes, self.laws) < 0 or len(path) > _DEEPEST or self.guide.work > self.effort.search:
             raise Stuck(None if hint is None else Model(facts, hint))
         premises = premises_of(facts)
-        if isinstance(found := self._examine(facts, premises, hint), Leaf):
+        if isinstance(found := self._examine(facts, premises, hint, is_thorough), Leaf):
             return found
         model, is_consistent = found
         move, is_sound = next_move(model, path)
@@ -50,8 +66,13 @@ class Search:
             integers = [number for number in model.met if is_whole(facts.atoms.terms[number], facts.integers)]
             if point := self.guide.whole_point([premise.relation for premise in premises], integers):
                 move, is_sound = next_move(model := Model(facts, point), path)
+        if move is None and not is_consistent and not is_thorough:
+            return self.refute(context, None, path, is_thorough=True)
+        if move is None and not is_consistent:
+            return Leaf(tuple(premises))  # Z3 cannot tell, but there may be steps all the same
         if move is None:
-            raise Stuck(model, is_consistent and is_sound)
+            raise Stuck(model, is_sound)
+        self.laws -= move.kind == "law"
         if move.case:
             return self._split(context, move.case, model, (*path, move))
         rest = self.refute(after(context, move.steps), model.point, (*path, move))
@@ -69,7 +90,7 @@ class Search:
         return Split(formula, cases[True], cases[False])
 
     def _examine(
-        self, facts: Facts, premises: list[Premise], hint: Point | None
+        self, facts: Facts, premises: list[Premise], hint: Point | None, is_thorough: bool
     ) -> Leaf | tuple[Model, bool]:
         """A contradiction among the premises, or a point and whether it meets them."""
 
@@ -86,7 +107,7 @@ class Search:
         if all(premise.relation.degree == 1 for premise in premises) or meets(model):
             return model, True
         by_relation = {premise.relation: premise for premise in premises}
-        answer = self.guide.ask([*by_relation])
+        answer = self.guide.ask([*by_relation], effort=self.effort.patience if is_thorough else 1)
         if not isinstance(answer, list):
             return (model, False) if answer is None else (Model(facts, answer), True)
         core = self.guide.simplest([*by_relation], answer)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lpcheck.checker.proof.laws import LAWS
 from lpcheck.checker.proof.syntax import parse, write
-from lpcheck.checker.proof.terms import Tree, substitute, symbols
+from lpcheck.checker.proof.terms import Tree, given, substitute, symbols
 
 
 class Instance(NamedTuple):
@@ -85,6 +85,17 @@ _THEOREMS = {
     ),
     "power-exp": _Theorem(["a > 0", "c >= 0"], "(1 - d - c*(a - 1))*a^c*exp(d) <= 1", _POWER),
     "power-strict": _Theorem(["a > 0", "c > 0", "a != 1"], "(1 - d - c*(a - 1))*a^c*exp(d) < 1", _POWER),
+    "power-near": _Theorem(
+        ["a > 0", "c >= 0", "b > 0", "log(b) <= d"],
+        "(1 - d - c*(a - 1))*a^c*b <= 1",
+        [
+            *_POWER[:2],
+            _law("exp-log", a="b"),
+            _law("tangent", a=f"-log(b) - c*{_L}"),
+            f"{_E}*exp(log(b))*(exp(-log(b) - c*{_L}) - 1 + log(b) + c*{_L} + c*(a - 1 - {_L})"
+            f" + (d - log(b))) + (({_E} - a^c)*b + {_E}*(exp(log(b)) - b))*(1 - d - c*(a - 1))",
+        ],
+    ),
     "power-mean": _Theorem(["a > 0", "c >= 0", "c <= 1"], "a^c <= 1 + c*(a - 1)", _MEAN),
 }
 
@@ -97,10 +108,9 @@ def instance(name: str, **terms: Tree) -> Instance:
 
 
 def computed(name: str, **terms: Tree) -> Instance:
-    """Of a theorem whose last hypothesis is a relation between numbers here. No trace of that is left."""
-    *_, last = hypotheses = [substitute(_parsed(text), terms) for text in _THEOREMS[name].hypotheses]
-    formula = substitute(_parsed(_THEOREMS[name].conclusion), terms)
-    formula = ("implies", hypotheses[0], formula) if len(hypotheses) > 2 else formula
+    """Of a theorem whose last two hypotheses are about numbers here. No trace of those is left."""
+    *others, _, last = (substitute(_parsed(text), terms) for text in _THEOREMS[name].hypotheses)
+    formula = given(others, substitute(_parsed(_THEOREMS[name].conclusion), terms))
     return Instance(
         formula,
         [{"show": write(formula), "proof": [{"compute": write(last)}, *instance(name, **terms).steps]}],
