@@ -1,6 +1,7 @@
 """One theorem's proof in the making: the certificate's steps, and the steps that a reader sees."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from lpcheck.checker.proof.terms import TRUE, Tree, has, joined, mapped, symbols
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.formulation import plain, unused
 
-from . import cells, inequalities
+from . import cells, families
 from .argument import Argument
 from .budget import Budget
 from .failure import Unproved
@@ -22,7 +23,7 @@ from .record import EXISTENCE, Fact, Step
 from .statement import Reading, statement_of
 from .tracing import Trace
 
-_METHODS: dict[bool, Callable[[Argument, str, Tree], None]] = {False: cells.argue}
+_METHODS: dict[bool, Callable[[Argument, str, Tree], None]] = {False: cells.argue, True: families.argue}
 """What finds the steps about a program, by whether it is a family."""
 _UNDEFINED = "an expression is defined only under this condition, and "
 
@@ -53,7 +54,7 @@ class Draft:
         self.statement = statement_of(traced, reading)
         self.theorem = read_theorem(self.statement, Debts(confirms))
         self.programs = self.theorem.start.programs
-        self.argument = Argument(self.theorem.start, budget, inequalities.find_steps)
+        self.argument = Argument(self.theorem.start, budget, families.find_steps)
         self.listed: list[Fact] = []
         self.trusted: list[Trusted] = []
         self.borrowed: list[Borrowed] = []
@@ -103,6 +104,13 @@ class Draft:
         for number, step in enumerate(self._narrator.told(self.argument.steps[self._told :])):
             self.steps.append(replace(step, text=f"{why} {step.text}".strip()) if not number else step)
         self._told = len(self.argument.steps)
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """For steps that end up inside one step of the certificate."""
+        told = self._told
+        yield
+        self._told = told
 
     def require(self, formula: Tree) -> None:
         for part in _conjuncts(formula):
@@ -163,8 +171,7 @@ class Draft:
         goals, start = tuple(self.traced.goals), len(self.argument.steps)
         if self.programs and not (start and self._follows()):
             for name, program in self.programs.items():
-                if method := _METHODS.get(is_family(program)):
-                    method(self.argument, name, self.theorem.goal)
+                _METHODS[is_family(program)](self.argument, name, self.theorem.goal)
             self.tell()
         for goal in goals:
             self.require_defined(plain(goal))

@@ -1,6 +1,6 @@
 """The steps from which a person writes a proof. Each is checked as it is taken."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -10,6 +10,7 @@ from lpcheck.checker.proof.syntax import write
 from lpcheck.checker.proof.terms import is_whole
 from lpcheck.claims.arithmetic import Number
 from lpcheck.claims.definition import Definition
+from lpcheck.claims.family.spans import Span
 from lpcheck.claims.formulation import plain
 from lpcheck.claims.printing import Tree, as_text
 from lpcheck.claims.quantity import Condition, Quantity, condition_of, tree_of
@@ -18,6 +19,7 @@ from lpcheck.exact.errors import InputError
 
 from .draft import Borrowed, Draft, Restart, Trusted
 from .failure import Unproved
+from .families import hints
 from .record import EXISTENCE, Derivation, Fact, Step
 from .sources import Source
 from .tracing import trace_lemma
@@ -179,6 +181,39 @@ class Proof:
             self._draft.trusted += [Trusted(lemma.id, goal) for goal in goals]
             self._draft.borrowed += filter(None, [borrowed])
         return Condition(goals[0])  # type: ignore[arg-type]
+
+    def combine(
+        self, weights: Mapping[str, Any], why: str = "", *, shows: Condition | None = None
+    ) -> Condition:
+        """Adds up rows of the claim's LP. By a row's name, its weight: a term, or a function of its indices.
+
+        The sum must give `shows`, which may speak of entries. Unless that is given, it is the claim's bound.
+        """
+        formula = hints.combine(self._argument, self._draft.theorem.goal, shows, weights)
+        self._draft.tell(why)
+        return Condition(formula)
+
+    def exhibit(self, point: Mapping[str, Any], why: str = "") -> None:
+        """A feasible point. By a variable's name, its value: a term, or a function of its indices."""
+        hints.exhibit(self._argument, point)
+        self._draft.tell(why)
+
+    def entry(self, variable: str, *indices: Number) -> Quantity:
+        """A variable's value at an optimal point of the claim's LP."""
+        return Quantity(hints.variable(self._argument, variable, indices))
+
+    def row(self, name: str, *indices: Number) -> Condition:
+        """One constraint, as a fact about that optimal point."""
+        formula = hints.row(self._argument, name, indices)
+        self._draft.tell()
+        return Condition(formula)
+
+    def sum(self, over: Span, inequality: Callable[[Any], Condition], why: str = "") -> Condition:
+        """Shows the inequality at each index of the span, and adds it up. The function may take steps too."""
+        with self._draft.aside():
+            formula = hints.summed(self._argument, over, inequality)
+        self._draft.say(Step("checker", why or "Summing:", (formula,)))
+        return Condition(formula)
 
     def remark(self, text: str, *formulas: Condition) -> None:
         """Prose that the proof does not rest on."""

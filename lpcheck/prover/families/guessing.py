@@ -1,0 +1,246 @@
+"""Formulas for a family's optimum, points and multipliers, guessed from small sizes. They only propose."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from itertools import groupby
+
+from lpcheck.checker.proof.programs import Program, Span
+from lpcheck.checker.proof.rules import Context
+from lpcheck.checker.proof.terms import (
+    ONE,
+    RELATIONS,
+    ZERO,
+    Tree,
+    has,
+    is_whole,
+    node,
+    substitute,
+    subtrees,
+    symbols,
+)
+from lpcheck.exact.symbolic.functions import is_atom
+
+from ..budget import Budget
+from . import pieces, solutions
+from .algebra import expanded, parsed, slope_and_rest, tidy
+from .fitting import Datum, Shape, bases, fit
+from .instances import NO_VALUE, Values, value
+from .samples import Region, region_of
+from .solutions import Choice, Instance, Vector, chosen, spans_of, total
+
+Terms = dict[str, Tree]
+Judge = Callable[[Terms, Instance], bool]
+
+_SAMPLES = {0: 1, 1: 26, 2: 70}
+_LARGEST_INSTANCE = 2500
+_EFFORT = 30_000
+_PLAIN_SIZE = 80
+"""With a larger guess in hand, other optimal solutions are looked at before it is tried."""
+_OPTIMAL = (solutions.leaning(1), solutions.leaning(-1), *map(solutions.smoothest, (1, 2, 3)))
+_LOOSE = tuple(map(solutions.polynomial, (1, 2)))
+
+
+class Guesser:
+    def __init__(self, context: Context, optimum: str, claimed: Tree, budget: Budget) -> None:
+        self.program, self.budget = context.programs[optimum], budget
+        self.trees = [*_trees(self.program), claimed]
+        self.region = region_of(context, set().union(*map(symbols, _trees(self.program)), symbols(claimed)))
+        self.hypotheses, self.region = self.region.hypotheses, self.region.loosened()
+        self._instances: dict[tuple[tuple[str, Fraction], ...], Instance] = {}
+        self._samples: dict[str, list[Instance]] = {}
+        self._bases: list[Tree] = []
+
+    def instance(self, point: Values) -> Instance:
+        if (key := tuple(sorted(point.items()))) not in self._instances:
+            self._instances[key] = Instance(self.program, point)
+        return self._instances[key]
+
+    def few(self) -> Iterator[Instance]:
+        """On each edge and inside, the smallest first. They are not solved."""
+        regions = [*(self.region.pin(*edge) for edge in self.region.edges()), self.region]
+        points = [point for region in regions for point in region.points(6, 8)]
+        for point in sorted(points, key=lambda point: sum(map(abs, point.values()))):
+            with suppress(*NO_VALUE):
+                yield self.instance(point)
+
+    def samples(self, region: Region, count: int | None = None) -> list[Instance]:
+        """Those that have an optimum."""
+        if (key := f"{region.pinned} {count}") not in self._samples:
+            found = self._samples[key] = []
+            for point in region.points(count or _SAMPLES.get(len(region.free), 110), count and 8):
+                if self.budget.is_spent:
+                    break
+                with suppress(*NO_VALUE):
+                    instance = self.instance(point)
+                    found += [instance] * (instance.solution.value is not None)
+                    if instance.size > _LARGEST_INSTANCE:
+                        break
+        return self._samples[key]
+
+    def optimum(self) -> Tree | None:
+        def judge(terms: Terms, instance: Instance) -> bool:
+            return value(terms[""], instance.point) == instance.solution.value
+
+        found = self._guess(self.region, {"": ()}, lambda i: {("", ()): i.solution.value or ZERO}, judge)
+        return found and found[""]
+
+    def optimal(self, is_dual: bool) -> Iterator[Terms]:
+        """Points or multipliers that reach the optimum at every size that was tried."""
+        seen, later = [], []
+        for choice in _OPTIMAL:
+            first = [chosen(instance, is_dual, choice) for instance in self.samples(self.region)[4:9]]
+            if first in seen:
+                continue
+            seen.append(first)
+            if (terms := self._solution(is_dual, choice, True)) is not None:
+                if _size(terms) > _PLAIN_SIZE:
+                    later.append(terms)
+                else:
+                    yield terms
+        yield from sorted(later, key=_size)
+
+    def loose(self, is_dual: bool) -> Iterator[Terms]:
+        """Polynomial ones, which may fall short of the optimum."""
+        return (terms for choice in _LOOSE if (terms := self._solution(is_dual, choice, False)) is not None)
+
+    def _solution(self, is_dual: bool, choice: Choice, is_optimal: bool) -> Terms | None:
+        def judge(terms: Terms, instance: Instance) -> bool:
+            values = instance.values(is_dual, terms)
+            reached = total(instance.side(is_dual).model.objective, values)
+            return not instance.flaw(is_dual, values) and (
+                not is_optimal or reached == instance.solution.value
+            )
+
+        found = self._guess(
+            self.region, spans_of(self.program, is_dual), lambda i: chosen(i, is_dual, choice), judge
+        )
+        return found and {name: term for name, term in found.items() if term != ZERO}
+
+    def _guess(
+        self,
+        region: Region,
+        spans: Mapping[str, tuple[Span, ...]],
+        solve: Callable[[Instance], Vector | None],
+        judge: Judge,
+    ) -> Terms | None:
+        """Formulas for the inside of the region, with others on each edge where those fail."""
+        samples, vectors = self.samples(region), []
+        for instance in samples:
+            if self.budget.is_spent or (vector := solve(instance)) is None:
+                return None
+            vectors.append(vector)
+        data: dict[str, list[Datum]] = {name: [] for name in spans}
+        for number, (instance, vector) in enumerate(zip(samples, vectors, strict=True)):
+            for (name, indices), entry in vector.items():
+                own = {span[0]: Fraction(index) for span, index in zip(spans[name], indices, strict=True)}
+                data[name].append(Datum(number, {**instance.point, **own}, entry))
+        if not region.free:
+            return {name: pieces.table(data[name], spans[name]) for name in spans} if samples else None
+        clues, terms = self._clues(region, samples, vectors), {}
+        for name in spans:
+            own = tuple(
+                (index, *(substitute(end, region.pinned) for end in ends)) for index, *ends in spans[name]
+            )
+            if not samples or (term := pieces.formula(data[name], own, clues)) is None:
+                return None
+            terms[name] = term
+        for name, term in dict.fromkeys([*region.edges(), *_poles(terms, region)]):
+            edge = region.pin(name, term)
+            corners = [edge.pin(*corner) for corner in edge.edges()]
+            trials = [*self.samples(edge, 4), *(i for corner in corners for i in self.samples(corner, 1))]
+            if not all(_passes(judge, terms, instance) for instance in trials):
+                if (special := self._guess(edge, spans, solve, judge)) is None:
+                    return None
+                here = ("==", ("symbol", name), term)
+                terms = {
+                    n: old if old == special[n] else ("if", here, special[n], old) for n, old in terms.items()
+                }
+        return terms
+
+    def _clues(self, region: Region, samples: list[Instance], vectors: list[Vector]) -> pieces.Clues:
+        parts = [
+            p
+            for tree in self.trees
+            for p in subtrees(substitute(tree, region.pinned))
+            if isinstance(p, tuple)
+        ]
+        free = set(region.free)
+        ends = [
+            end
+            for part in parts
+            if part[0] == "sum"
+            for end in part[2:4]
+            if symbols(end) and symbols(end) <= free
+        ]
+        tests = [p for part in parts if part[0] == "if" for p in subtrees(part[1]) if isinstance(p, tuple)]
+        compared = [p for p in tests if p[0] in RELATIONS] + [
+            part for part in parts if part[0] in ("min", "max")
+        ]
+        conditions = [("-", *part[1:]) for part in compared if not has(part, "at")]
+        written = [part[1] for part in parts if part[0] == "^" and is_atom(part) and symbols(part[1]) <= free]
+        self._bases += _bases_in(region, samples, vectors) if not region.pinned else []
+        found: list[Tree] = []
+        for base in (*_bases_in(region, samples, vectors), *self._bases, *written):
+            with suppress(ZeroDivisionError):
+                base = tidy(substitute(base, region.pinned))
+                found += [base] * (base not in (*found, ZERO, ONE) and tidy(("/", ONE, base)) not in found)
+        return pieces.Clues(
+            region, ends, list(dict.fromkeys(conditions)), found[:3] or [Fraction(2)], _EFFORT
+        )
+
+
+def _trees(program: Program) -> Iterator[Tree]:
+    """Each row and variable as a sum over its spans."""
+    yield program.objective
+    for spans, tree in (*program.rows.values(), *((spans, ZERO) for spans in program.variables.values())):
+        tree = tree if tree == ZERO else ("-", *tree[1:])
+        for span in reversed(spans):
+            tree = ("sum", *span, tree)
+        yield tree
+
+
+def _size(terms: Terms) -> int:
+    return sum(map(pieces.size_of, terms.values()))
+
+
+def _passes(judge: Judge, terms: Terms, instance: Instance) -> bool:
+    try:
+        return judge(terms, instance)
+    except NO_VALUE:
+        return False
+
+
+def _poles(terms: Terms, region: Region) -> Iterator[tuple[str, Tree]]:
+    """Values of a parameter at which a formula divides by zero, or a base is 1 and a power may then do so."""
+    for part in (part for term in terms.values() for part in subtrees(term) if isinstance(part, tuple)):
+        if part[0] == "/" or (part[0] == "^" and is_atom(part)):
+            field, ratio = parsed(part[2] if part[0] == "/" else ("-", part[1], ONE))
+            for factor in (factor.term() for factor, _ in field.factored(ratio)[1]):
+                names = [name for name in reversed(region.free) if name in symbols(factor)]
+                if names and symbols(factor) <= {*region.free} and (line := slope_and_rest(factor, names[0])):
+                    root = expanded(tidy(("/", node("-", ZERO, line[1]), line[0])))
+                    if names[0] in region.reals or is_whole(root, region.integers):
+                        yield names[0], root
+
+
+def _bases_in(region: Region, samples: list[Instance], vectors: list[Vector]) -> list[Tree]:
+    """The ratios of the geometric parts of each variable along its last index, as formulas."""
+    seen: dict[str, list[tuple[int, list[Fraction]]]] = {}
+    for number, vector in enumerate(vectors):
+        longest: dict[str, list[Fraction]] = {}
+        for (name, _, is_set), entries in groupby(
+            vector.items(), lambda e: (e[0][0], e[0][1][:-1], bool(e[1]))
+        ):
+            longest[name] = max(longest.get(name, []), [entry for _, entry in entries] * is_set, key=len)
+        for name, run in longest.items():
+            if ratios := bases(run[1:-1]):
+                seen.setdefault(name, []).append((number, ratios))
+    found, shape = [], Shape(tuple(("symbol", name) for name in region.free))
+    for observed in seen.values():
+        usual = Counter(len(ratios) for _, ratios in observed).most_common(1)[0][0]
+        for k in range(usual):
+            data = [Datum(n, samples[n].point, ratios[k]) for n, ratios in observed if len(ratios) == usual]
+            found.append(fit(data, shape, 60))
+    return [base for base in found if base is not None]

@@ -1,0 +1,260 @@
+"""A formula in pieces: fit the largest cell of data until none is left; then tell the cells apart."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+from lpcheck.checker.proof.programs import Span
+from lpcheck.checker.proof.terms import ONE, ZERO, Tree, joined, node, subtrees, symbols
+
+from .algebra import at, expanded, summands
+from .fitting import Datum, Shape, fit, fits
+from .instances import NO_VALUE, holds, value
+from .samples import Region
+
+_MOST_FORMULAS = 10
+_MOST_LEAVES = 14
+_COLUMNS = (24, 100, 280)
+
+
+@dataclass
+class Clues:
+    """What the program and the claim suggest."""
+
+    region: Region
+    ends: list[Tree]
+    """Terms in the parameters at which a span starts or stops."""
+    conditions: list[Tree]
+    """Terms whose signs matter, in the parameters and in at most one index."""
+    bases: list[Tree]
+    effort: int
+    """The columns that may still be fitted."""
+
+
+class _Cut(NamedTuple):
+    """Conditions that belong together, and the data at which each holds, as bits."""
+
+    conditions: dict[Tree, int]
+
+
+def formula(data: Sequence[Datum], spans: Sequence[Span], clues: Clues) -> Tree | None:
+    """One that gives all the data. Its symbols are the free parameters and the spans' indices."""
+    left = sum(1 << k for k, datum in enumerate(data) if datum.value)
+    if not left:
+        return ZERO
+    search = _Search(data, spans, clues)
+    explained = {ZERO: search.everything & ~left}
+    while left:
+        if len(explained) > _MOST_FORMULAS or (found := search.next_formula(left)) is None:
+            return None
+        explained[found[0]] = found[1]
+        left &= ~found[1]
+    if whole := [term for term, bits in explained.items() if bits == search.everything]:
+        return whole[0]
+    return _told_apart(
+        explained, {c: bits for cut in search.cuts for c, bits in cut.conditions.items()}, search.everything
+    )
+
+
+def table(data: Sequence[Datum], spans: Sequence[Span]) -> Tree:
+    """The values of a single instance, one by one."""
+    term: Tree = ZERO
+    for datum in reversed(data):
+        if here := [("==", ("symbol", span[0]), datum.point[span[0]]) for span in spans]:
+            term = ("if", joined("and", here), datum.value, term) if datum.value else term
+    return data[0].value if len({datum.value for datum in data}) == 1 else term
+
+
+def _at_most(measure: Tree, level: int) -> Tree:
+    """measure <= level, as a person would write it."""
+    parts = list(summands(node("-", measure, Fraction(level))) or [(ONE, measure), (Fraction(-level), ONE)])
+    left = [node("*", weight, monomial) for weight, monomial in parts if weight > 0 and monomial != ONE]
+    if not left:
+        return (">=", *_at_most(node("-", ZERO, measure), -level)[1:])
+    right = (node("*", -weight, monomial) for weight, monomial in parts if weight < 0 or monomial == ONE)
+    return ("<=", expanded(joined("+", left)), expanded(joined("+", right)))
+
+
+class _Search:
+    def __init__(self, data: Sequence[Datum], spans: Sequence[Span], clues: Clues) -> None:
+        self.data, self.spans, self.clues = data, spans, clues
+        self.everything = (1 << len(data)) - 1
+        self.indices = [("symbol", span[0]) for span in spans]
+        self.integers = [("symbol", name) for name in clues.region.integers]
+        self.reals = [("symbol", name) for name in clues.region.reals]
+        self.tried: set[tuple[int, Shape, int]] = set()
+        self._cuts: tuple[list[_Cut], ...] = ()
+
+    @property
+    def cuts(self) -> list[_Cut]:
+        return [cut for kind in self._kinds() for cut in kind]
+
+    def next_formula(self, left: int) -> tuple[Tree, int] | None:
+        """And the data that it gives."""
+        for columns in _COLUMNS:
+            for cell in self._cells(left):
+                chosen = [datum for k, datum in enumerate(self.data) if cell >> k & 1]
+                for shape in self._shapes(columns):
+                    if (key := (cell, shape, columns)) in self.tried or self.clues.effort < 0:
+                        continue
+                    self.tried.add(key)
+                    self.clues.effort -= min(columns, len(chosen))
+                    if (term := fit(chosen, shape, columns)) is not None:
+                        bits = sum(1 << k for k, datum in enumerate(self.data) if fits(term, datum))
+                        if 2 * (bits & cell).bit_count() > cell.bit_count():
+                            return term, bits
+        return None
+
+    def _shapes(self, columns: int) -> Iterator[Shape]:
+        unknowns, whole = (*self.integers, *self.reals, *self.indices), [*self.integers, *self.indices]
+        yield from (Shape(unknowns, is_quotient=False), Shape(unknowns))
+        for threshold in self._thresholds():
+            yield Shape((*unknowns, ("floor", threshold)))
+        if columns == _COLUMNS[0]:
+            return
+        powers = []
+        for base in self.clues.bases:
+            for highest in (1, 2) if columns == _COLUMNS[-1] else (1,):
+                counts = product(*(range(2 if name in self.indices else highest + 1) for name in whole))
+                exponents = (
+                    expanded(joined("+", (node("*", Fraction(k), n) for k, n in zip(c, whole, strict=True))))
+                    for c in counts
+                )
+                powers.append(
+                    tuple(ONE if exponent == ZERO else ("^", base, exponent) for exponent in exponents)
+                )
+                yield Shape(unknowns, powers[-1])
+        if len(self.clues.bases) > 1:
+            yield Shape(unknowns, tuple(dict.fromkeys(term for terms in powers for term in terms)), False)
+        taken = {name for _, name in unknowns}
+        index = next(name for k in range(9) if (name := "j" + "'" * k) not in taken)
+        ends = [*whole, *(expanded(("-", span[2], ("symbol", span[0]))) for span in self.spans)]
+        yield Shape(
+            unknowns, (ONE, *(("sum", index, ONE, end, ("/", ONE, ("symbol", index))) for end in ends))
+        )
+
+    def _cells(self, left: int) -> Iterator[int]:
+        """The largest part of the data that is left, as it is cut in one way after another."""
+        yield left
+        ends, inside, regimes, periods = self._kinds()
+        ways = [[], *([cut] for cut in (*inside, *regimes, *periods)), *map(list, product(inside, regimes))]
+        for cuts in (*ways, inside, [*inside, *regimes], *map(list, product(inside, periods))):
+            cells = [left]
+            for bits in (bits for cut in (*ends, *cuts) for bits in cut.conditions.values()):
+                cells = [part for cell in cells for part in (cell & bits, cell & ~bits) if part]
+            yield max(cells, key=int.bit_count)
+
+    def _thresholds(self) -> list[Tree]:
+        """Real terms in the parameters that an index may be compared with."""
+        scaled = (("*", real, n) for real in self.reals for n in self.integers)
+        terms = [*self.reals, *(("/", ONE, real) for real in self.reals), *scaled]
+        terms += (("/", *pair) for a, b in combinations(self.reals, 2) for pair in ((a, b), (b, a)))
+        return [
+            term for term in terms if len({min(max(value(term, d.point) // 1, 0), 4) for d in self.data}) > 3
+        ]
+
+    def _kinds(self) -> tuple[list[_Cut], ...]:
+        """The ends of the spans; cuts inside them; regimes of the parameters; and periods."""
+        if self._cuts:
+            return self._cuts
+        own = {name for _, name in (*self.integers, *self.reals)}
+        ends, inside, periods = [], [], []
+        for k, (index, (_, low, high)) in enumerate(zip(self.indices, self.spans, strict=True)):
+            ends += [self._levels(("-", index, low), range(3)), self._levels(("-", high, index), range(3))]
+            marks = [*self.integers, *self.clues.ends, *self.indices[:k], *self._thresholds()]
+            marks += [("-", high, mark) for mark in (*self.integers, *self.indices[:k])]
+            measures = [("-", index, mark) for mark in marks] + [("-", ("*", Fraction(2), index), high)]
+            measures += [
+                at(c, min(symbols(c) - own), index)
+                for c in self.clues.conditions
+                if len(symbols(c) - own) == 1
+            ]
+            at_ends = [expanded(("-", index, end)) for end in (low, high)]
+            inside += [
+                self._levels(m, range(-2, 2))
+                for m in dict.fromkeys(map(expanded, measures))
+                if m not in at_ends
+            ]
+        regimes = [self._levels(c, (0, -1)) for c in self.clues.conditions if symbols(c) <= own]
+        for a, b in combinations([*self.integers, *self.reals], 2):
+            regimes += [self._levels(("-", a, b), (0, -1, 1))]
+            regimes += [self._levels(("*", a, b), (1,)), self._levels(("-", b, ("*", a, b)), (0,))] * (
+                b in self.reals
+            )
+        for n, (a, b) in product(self.integers, combinations(self.reals, 2)):
+            regimes += [self._levels(("-", ("*", n, x), y), (0,)) for x, y in ((a, b), (b, a))]
+        regimes += [self._levels(("*", Fraction(k), real), (1,)) for real in self.reals for k in (1, 2)]
+        backwards = [expanded(("-", span[2], ("symbol", span[0]))) for span in self.spans]
+        for period in map(Fraction, (2, 3, 4)):
+            multiples = {
+                n: ("*", period, ("floor", ("/", n, period)))
+                for n in (*self.indices, *backwards, *self.integers)
+            }
+            conditions = (
+                ("==", n, joined("+", (low, Fraction(r))))
+                for n, low in multiples.items()
+                for r in range(int(period))
+            )
+            periods.append(self._cut(conditions))
+        self._cuts = tuple(
+            [cut for cut in kind if cut.conditions] for kind in (ends, inside, regimes, periods)
+        )
+        return self._cuts
+
+    def _levels(self, measure: Tree, levels: Sequence[int]) -> _Cut:
+        if not symbols(expanded(measure)):
+            return _Cut({})
+        with suppress(*NO_VALUE):
+            values = [value(measure, datum.point) for datum in self.data]
+            found = {level: sum(1 << k for k, v in enumerate(values) if v <= level) for level in levels}
+            return _Cut(
+                {
+                    _at_most(measure, level): bits
+                    for level, bits in found.items()
+                    if 0 < bits < self.everything
+                }
+            )
+        return _Cut({})
+
+    def _cut(self, conditions: Iterator[Tree]) -> _Cut:
+        found = {
+            c: sum(1 << k for k, datum in enumerate(self.data) if holds(c, datum.point)) for c in conditions
+        }
+        return _Cut({condition: bits for condition, bits in found.items() if 0 < bits < self.everything})
+
+
+def _told_apart(explained: dict[Tree, int], conditions: dict[Tree, int], everything: int) -> Tree | None:
+    """A small tree of conditions with a formula at each leaf."""
+
+    def impurity(cell: int) -> Fraction:
+        total, squares = cell.bit_count(), 0
+        while cell:
+            best = max((cell & bits for bits in explained.values()), key=int.bit_count)
+            cell, squares = cell & ~best, squares + best.bit_count() ** 2
+        return total - Fraction(squares, total)
+
+    @cache
+    def grown(cell: int, depth: int) -> tuple[int, Tree]:
+        if leaves := [term for term, bits in explained.items() if not cell & ~bits]:
+            return 1, min(leaves, key=size_of)
+        halves = {}
+        for condition, bits in conditions.items():
+            if cell & bits not in (0, cell) and cell & ~bits not in halves:
+                halves.setdefault(cell & bits, condition)
+        options = [(_MOST_LEAVES + 1, ZERO)]
+        ranked = sorted(halves, key=lambda half: impurity(half) + impurity(cell & ~half))
+        for half in ranked[: 0 if depth > 8 else 4 if depth < 2 else 1]:
+            yes, no = grown(half, depth + 1), grown(cell & ~half, depth + 1)
+            options.append((yes[0] + no[0], ("if", halves[half], yes[1], no[1])))
+        return min(options, key=lambda option: (option[0], size_of(option[1])))
+
+    leaves, tree = grown(everything, 0)
+    return tree if leaves <= _MOST_LEAVES else None
+
+
+def size_of(term: Tree) -> int:
+    return sum(1 for _ in subtrees(term))

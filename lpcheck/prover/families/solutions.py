@@ -1,0 +1,231 @@
+"""One size of a family, solved exactly: a point, multipliers, and what is wrong with proposed ones."""
+
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from math import comb
+from typing import Any, NamedTuple
+
+from lpcheck.checker.proof.programs import Program, Span
+from lpcheck.checker.proof.terms import ONE, ZERO, Tree, substitute
+from lpcheck.claims.family.numeric import Model, flattened
+from lpcheck.claims.family.trees import Linear, extreme
+from lpcheck.claims.family.variables import column_name
+from lpcheck.exact.model import Column
+from lpcheck.exact.solution import Solution
+from lpcheck.exact.solver import solve_program
+
+from . import instances
+from .instances import Values, value
+
+Place = tuple[str, tuple[int, ...]]
+"""A variable or a row, with its indices."""
+Vector = dict[Place, Fraction]
+
+
+class Side(NamedTuple):
+    """The LP whose solutions are the points, or the multipliers. `places` goes by its columns' names."""
+
+    model: Model
+    places: dict[str, Place]
+
+
+def sign_rows(program: Program) -> dict[str, tuple[str, int]]:
+    """The rows that just give a whole variable a sign, with both. A combination needs no weight on them."""
+    found = {}
+    for label, (spans, (relation, entry, end)) in program.rows.items():
+        if end == ZERO and relation != "==" and isinstance(entry, tuple) and entry[0] == "at":
+            own = program.variables[entry[1]]
+            if entry[2:] == tuple(("symbol", span[0]) for span in spans) and _spelt(spans) == _spelt(own):
+                found[label] = entry[1], 1 if relation == ">=" else -1
+    return found
+
+
+def _spelt(spans: tuple[Span, ...]) -> list[Tree]:
+    names = {span[0]: ("symbol", f"`{k}") for k, span in enumerate(spans)}
+    return [substitute(end, names) for span in spans for end in span[1:]]
+
+
+class Instance:
+    def __init__(self, program: Program, point: Values) -> None:
+        self.program, self.point = program, point
+        self.columns = instances.columns(program, point)
+        self.objective = instances.form(program.objective, point)
+        self.rows = {(label, indices): row for label, indices, row in instances.rows(program, point)}
+        self.direction = 1 if program.sense == "max" else -1
+        self.implicit = sign_rows(program)
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.rows.values())) + len(self.rows)
+
+    @property
+    def is_linear(self) -> bool:
+        return not any(
+            isinstance(key, tuple) for form in (self.objective, *self.rows.values()) for key in form
+        )
+
+    @cached_property
+    def solution(self) -> Solution:
+        return solve_program(flattened(self.primal.model))
+
+    @cached_property
+    def primal(self) -> Side:
+        columns = [
+            Column(name, *(ZERO if sign in self._signs(variable) else None for sign in (1, -1)))
+            for name, (variable, _) in self.columns.items()
+        ]
+        rows = {
+            column_name(*place): ("==" if self._is_equation(place[0]) else ">=", row)
+            for place, row in self.rows.items()
+            if place[0] not in self.implicit
+        }
+        return Side(Model(self.program.sense, columns, rows, self.objective), self.columns)
+
+    @cached_property
+    def dual(self) -> Side:
+        """Its objective is the bound that the multipliers give."""
+        places = {column_name(*place): place for place in self.rows if place[0] not in self.implicit}
+        left: dict[Any, Linear] = {
+            key: {None: -self.direction * self.objective.get(key, ZERO)} for key in (*self.columns, None)
+        }
+        for name, place in places.items():
+            for key, coefficient in self.rows[place].items():
+                left[key][name] = -coefficient
+        objective = {key: -self.direction * coefficient for key, coefficient in left.pop(None).items()}
+        relations = {frozenset({1}): ">=", frozenset({-1}): "<=", frozenset(): "=="}
+        rows = {
+            name: (relations[signs], {key: c for key, c in form.items() if c})
+            for name, form in left.items()
+            if (signs := self._signs(self.columns[name][0])) in relations
+        }
+        columns = [
+            Column(name, None if self._is_equation(place[0]) else ZERO) for name, place in places.items()
+        ]
+        return Side(Model("min" if self.direction > 0 else "max", columns, rows, objective), places)
+
+    def side(self, is_dual: bool) -> Side:
+        return self.dual if is_dual else self.primal
+
+    def values(self, is_dual: bool, terms: Mapping[str, Tree]) -> dict[str, Fraction]:
+        """Of terms in the indices, by column. One that is left out is 0."""
+        spans = spans_of(self.program, is_dual)
+        return {
+            name: value(
+                terms.get(own, ZERO),
+                {**self.point, **{s[0]: Fraction(i) for s, i in zip(spans[own], indices, strict=True)}},
+            )
+            for name, (own, indices) in self.side(is_dual).places.items()
+        }
+
+    def flaw(self, is_dual: bool, values: Mapping[str, Fraction]) -> str | None:
+        """The first row that a point breaks, or the first weight or column that spoils a combination."""
+        model = self.side(is_dual).model
+        for column in model.columns:
+            own = values[column.name]
+            if (column.lower is not None and own < 0) or (column.upper is not None and own > 0):
+                what = f"the weight of the row {column.name}" if is_dual else column.name
+                return f"{what} is {own}, which has the wrong sign"
+        for name, (relation, form) in model.rows.items():
+            left = total(form, values)
+            if (left < 0 and relation != "<=") or (left > 0 and relation != ">="):
+                if is_dual:
+                    return (
+                        f"the column {name} is left with the coefficient {left}, which must be {relation} 0"
+                    )
+                return f"the row {name} fails by {abs(left)}"
+        return None
+
+    def _signs(self, variable: str) -> frozenset[int]:
+        return frozenset(sign for name, sign in self.implicit.values() if name == variable)
+
+    def _is_equation(self, label: str) -> bool:
+        return self.program.rows[label].relation[0] == "=="
+
+
+def spans_of(program: Program, is_dual: bool) -> dict[str, tuple[Span, ...]]:
+    if not is_dual:
+        return program.variables
+    return {label: row.spans for label, row in program.rows.items() if label not in sign_rows(program)}
+
+
+def total(form: Linear, values: Mapping[str, Fraction]) -> Fraction:
+    def of(key: Any) -> Fraction:
+        if isinstance(key, tuple):
+            return max(total(dict(side), values) for side in key[1:])
+        return ONE if key is None else values[key]
+
+    return sum((coefficient * of(key) for key, coefficient in form.items()), ZERO)
+
+
+Choice = Callable[[Side, Fraction], Model]
+"""Picks one solution of a side, given its optimum. Among many, one that follows a formula is wanted."""
+
+
+def chosen(instance: Instance, is_dual: bool, choice: Choice) -> Vector | None:
+    side = instance.side(is_dual)
+    found = solve_program(flattened(choice(side, instance.solution.value or ZERO)))
+    return None if found.value is None else {place: found.primal[name] for name, place in side.places.items()}
+
+
+def leaning(direction: int) -> Choice:
+    """An optimal solution that is small, the more so at the later indices or at the earlier ones."""
+
+    def choice(side: Side, optimum: Fraction) -> Model:
+        signed = {column.name: column for column in side.model.columns}
+        cost: Linear = {}
+        for rank, name in enumerate(list(side.places)[::direction], start=1):
+            weight, column = Fraction(rank * rank + len(signed)), signed[name]
+            if column.lower is None and column.upper is None:
+                cost |= dict.fromkeys(_size({name: ONE}), weight)
+            else:
+                cost[name] = weight if column.upper is None else -weight
+        return _on_face(side.model, optimum, cost)
+
+    return choice
+
+
+def smoothest(order: int) -> Choice:
+    """An optimal solution that is as near as may be to a polynomial of lower degree than this."""
+
+    def choice(side: Side, optimum: Fraction) -> Model:
+        return _on_face(
+            side.model, optimum, {key: ONE for form in _differences(side, order) for key in _size(form)}
+        )
+
+    return choice
+
+
+def polynomial(order: int) -> Choice:
+    """The best solution that is a polynomial of lower degree than this. It need not be optimal."""
+
+    def choice(side: Side, _: Fraction) -> Model:
+        flat = {f"[flat {k}]": ("==", form) for k, form in enumerate(_differences(side, order))}
+        return side.model._replace(rows=side.model.rows | flat)
+
+    return choice
+
+
+def _on_face(model: Model, optimum: Fraction, cost: Linear) -> Model:
+    level = model.objective | {None: model.objective.get(None, ZERO) - optimum}
+    return Model(
+        "min",
+        model.columns,
+        model.rows | {"[optimal]": (">=" if model.sense == "max" else "<=", level)},
+        cost,
+    )
+
+
+def _size(form: Linear) -> Linear:
+    return extreme("max", form, {key: -coefficient for key, coefficient in form.items()})
+
+
+def _differences(side: Side, order: int) -> Iterator[Linear]:
+    names = {place: name for name, place in side.places.items()}
+    for own, indices in names:
+        for axis in range(len(indices)):
+            run = [
+                (own, (*indices[:axis], indices[axis] + k, *indices[axis + 1 :])) for k in range(order + 1)
+            ]
+            if all(place in names for place in run):
+                yield {names[place]: Fraction((-1) ** k * comb(order, k)) for k, place in enumerate(run)}
