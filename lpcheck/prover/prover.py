@@ -34,11 +34,14 @@ Plan = tuple[Mapping[str, object], int, Goal]
 """A scan to be made: its ranges, its size and its goal."""
 
 SCAN_POINTS = 400
-_SCAN_SHARE = {True: 0.25, False: 0.6}
-"""Of the time, by whether a proof is likely to follow. A counterexample takes more, to be certified."""
+_GLANCE_POINTS, _LONG_SCAN = 40, 1000
+_GLANCE_SHARE, _PROOF_SHARE = 0.05, 0.6
+_SCAN_SHARE = {True: 0.4, False: 0.75}
+"""Of the time left, by whether a proof follows. A counterexample takes more, to be certified."""
 _TRACE_SHARE = 0.25
 _MODEL_SECONDS = 10
 _ONLY_FEASIBLE = "; only where the LP is feasible"
+_MOSTLY_UNDECIDED = "Most scanned points are undecided"
 _UNKNOWNS = "Unknowns."
 _LEMMA_POINTS = 60
 _CASES_SHOWN = 3
@@ -52,32 +55,22 @@ def prove(claim: Definition, seconds: float | None, scan: SearchResult | None = 
 
 def derive(claim: Definition, budget: Budget, scan: SearchResult | Plan) -> Derivation:
     traced, obstacle = _traced(claim, budget.part(_TRACE_SHARE))
-    cut_short = ""
-    if not isinstance(scan, SearchResult):
-        is_provable = traced is not None and (claim.argument is not None or traced.is_read)
-        ranges, points, goal = scan
-        is_finite = _is_small_and_finite(claim) and not ranges
-        part = budget.part(_SCAN_SHARE[is_provable and not is_finite])
-        scan = search(
-            claim, ranges, 0, part.left(), max(points, 2 * SMALL_SPACE) if is_finite else points, goal
-        )
-        if part.is_spent and not scan.exhaustive and scan.verdict != "violated":
-            cut_short = f"The limit of {budget.limit} cut the scan short."
-    found = Derivation(
-        claim=claim.id,
-        statement=claim.statement,
-        status="undecided",
-        domain=domain_of(claim) + _ONLY_FEASIBLE * bool(scan.counts["infeasible"]),
-        hypotheses=tuple(map(as_text, traced.hypotheses)) if traced else (),
-        scan=scan,
-        steps=_stated(traced),
-        out_of_time=cut_short,
-    )
-    found = _Prover(claim, scan, budget, found).settled(traced, obstacle)
-    if found.trust in ("checker", "solver") and found.certificate:  # it owes nothing to the scan
-        return replace(found, out_of_time="")
-    if budget.is_spent and found.status != "refuted" and not cut_short:
-        return replace(found, out_of_time=f"The limit of {budget.limit} cut the work short.")
+    if isinstance(scan, SearchResult):
+        return _Prover(claim, scan, budget, traced, obstacle).outcome()
+    ranges, points, goal = scan
+    is_finite, early = _is_small_and_finite(claim) and not ranges, None
+    if not claim.argument and not is_finite and points <= _LONG_SCAN:  # a proof makes a long scan needless
+        glance = search(claim, ranges, 0, budget.left(_GLANCE_SHARE), _GLANCE_POINTS, "first")
+        if glance.examples and not glance.counts["violated"]:
+            early = _Prover(claim, glance, budget.part(_PROOF_SHARE), traced, obstacle).outcome()
+            if early.status == "proved":
+                return early
+    part = budget.part(_SCAN_SHARE[claim.argument is not None])
+    scan = search(claim, ranges, 0, part.left(), max(points, 2 * SMALL_SPACE) if is_finite else points, goal)
+    is_cut_short = part.is_spent and not scan.exhaustive and scan.verdict != "violated"
+    found = _Prover(claim, scan, budget, traced, obstacle).outcome(early)
+    if is_cut_short and found.trust in (None, "cited"):
+        return replace(found, out_of_time=f"The limit of {budget.limit} cut the scan short.")
     return found
 
 
@@ -88,13 +81,31 @@ def domain_of(claim: Definition) -> str:
 
 
 class _Prover:
-    def __init__(self, claim: Definition, scan: SearchResult, budget: Budget, found: Derivation) -> None:
-        self.claim, self.scan, self.budget, self.found = claim, scan, budget, found
+    def __init__(
+        self, claim: Definition, scan: SearchResult, budget: Budget, traced: Trace | None, obstacle: str
+    ) -> None:
+        self.claim, self.scan, self.budget, self.traced, self.obstacle = claim, scan, budget, traced, obstacle
         self.reading: Reading = "assumed" if scan.counts["infeasible"] else "proved"
-        self.glossary = tuple(step for step in found.steps if step.text.startswith(_UNKNOWNS))
+        self.found = Derivation(
+            claim=claim.id,
+            statement=claim.statement,
+            status="undecided",
+            domain=domain_of(claim) + _ONLY_FEASIBLE * bool(scan.counts["infeasible"]),
+            hypotheses=tuple(map(as_text, traced.hypotheses)) if traced else (),
+            scan=scan,
+            steps=_stated(traced),
+        )
+        self.glossary = tuple(step for step in self.found.steps if step.text.startswith(_UNKNOWNS))
 
-    def settled(self, traced: Trace | None, obstacle: str) -> Derivation:
-        claim, scan, found = self.claim, self.scan, self.found
+    def outcome(self, early: Derivation | None = None) -> Derivation:
+        """`early` is what came of trying to prove the claim after a shorter scan."""
+        found = self._settled(early)
+        if self.budget.is_spent and found.trust in (None, "cited"):
+            return replace(found, out_of_time=f"The limit of {self.budget.limit} cut the work short.")
+        return found
+
+    def _settled(self, early: Derivation | None) -> Derivation:
+        claim, scan, found, traced, obstacle = self.claim, self.scan, self.found, self.traced, self.obstacle
         if traced and (point := disagreement(claim, traced, {}, scan, self.budget)) is not None:
             return replace(found, steps=(), hypotheses=(), reason=DISAGREES.format(words(point)))
         if scan.verdict == "violated":
@@ -106,6 +117,10 @@ class _Prover:
                 return self._unproved(f"{_infeasible(scan)} Exclude them with lc.assume.")
             if scan.met and not scan.counts["undecided"] + scan.counts["infeasible"]:
                 return self._exhausted(traced)
+        if early and early.scan and bool(early.scan.counts["infeasible"]) == bool(scan.counts["infeasible"]):
+            if early.status == "tested":
+                early = replace(early, reason=self._unproved(early.reason).reason)
+            return replace(early, scan=scan)
         if traced and (claim.argument or traced.is_read):
             outcome = self._whole(traced, self.budget, by_hand=True)
             if claim.argument or outcome.trust or self.budget.is_spent:
@@ -122,8 +137,8 @@ class _Prover:
     def _unproved(self, reason: str) -> Derivation:
         if self.scan.counts["undecided"] and not self.scan.met:
             reason = f"No point could be judged: {self.scan.reason.rstrip('.')}."
-        elif self.scan.counts["undecided"] > self.scan.met:
-            reason = f"Most scanned points are undecided: {self.scan.reason.rstrip('.')}. {reason}"
+        elif self.scan.counts["undecided"] > self.scan.met and not reason.startswith(_MOSTLY_UNDECIDED):
+            reason = f"{_MOSTLY_UNDECIDED}: {self.scan.reason.rstrip('.')}. {reason}"
         return replace(self.found, status="tested" if self.scan.met else "undecided", reason=reason)
 
     def _exhausted(self, traced: Trace | None) -> Derivation:

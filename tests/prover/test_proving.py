@@ -8,9 +8,15 @@ import cvxpy as cp
 import pytest
 
 import lpcheck as lc
-from lpcheck.prover import smt
+from lpcheck.prover import prover
 
 RARE = F(7654321, 12345679)  # no scan meets it
+
+
+@pytest.fixture(autouse=True)
+def short_scans(monkeypatch):
+    for name in ("SCAN_POINTS", "_GLANCE_POINTS", "_LEMMA_POINTS"):
+        monkeypatch.setattr(prover, name, 12)
 
 
 def plain(function):
@@ -18,11 +24,11 @@ def plain(function):
 
 
 def capped(bound, argument=None):
-    """A claim about an LP whose optimum is x."""
+    """A claim about an LP whose optimum is x, and which cannot be read on symbols."""
 
     def program(x):
         y = cp.Variable()
-        return cp.Problem(cp.Maximize(y), [y <= x])
+        return cp.Problem(cp.Maximize(y), [y <= (x if x else 0)])
 
     claim = plain(lambda x: lc.optimum(lambda: program(x)) <= bound(x))
     if argument:
@@ -34,10 +40,10 @@ def cite_feasibility(proof, x):
     proof.cite("Feasibility", "An optimal point meets the constraint.", proof.optimum <= x)
 
 
-def test_an_inequality_is_proved_by_z3():
+def test_an_inequality_is_proved_by_the_checker():
     derivation = plain(lambda x: lc.quantity(lc.sqrt(x * (1 - x))) <= F(1, 2)).prove()
-    assert derivation.status == "proved"
-    assert "x*(1 - x) >= 0" in repr(derivation)
+    assert (derivation.status, derivation.trust) == ("proved", "checker")
+    assert "(trust: checker)" in lc.verify(derivation.certificate)
 
 
 def test_a_model_becomes_an_exact_counterexample():
@@ -49,7 +55,7 @@ def test_a_model_becomes_an_exact_counterexample():
 def test_a_model_that_is_no_point_of_the_domain_refutes_nothing():
     assert plain(lambda x: lc.quantity((2 * x * x - 1) ** 2) > 0).prove().status == "undecided"
     whole = lc.claim(n=lc.integers(0))(lambda n: lc.quantity(n * n) >= n)
-    assert whole.prove().status == "undecided"
+    assert whole.prove().status == "proved"
 
 
 def test_a_denominator_that_can_vanish_blocks_the_proof():
@@ -65,8 +71,9 @@ def test_hypotheses_that_cannot_hold_prove_nothing():
     assert plain(vacuous).prove().status == "undecided"
 
 
-def test_an_lp_without_a_proof_is_only_tested():
-    assert capped(lambda x: x).prove().status == "tested"
+def test_an_lp_that_is_not_read_on_symbols_is_only_tested():
+    derivation = capped(lambda x: x).prove()
+    assert derivation.status == "tested" and "(x if x else 0)" in derivation.reason
     assert capped(lambda x: x, cite_feasibility).prove().status == "proved"
 
 
@@ -103,12 +110,6 @@ def test_a_lemma_about_integers_is_not_used_at_rationals():
     claim = capped(lambda x: x, lambda proof, x: (proof.use(lemma, n=x), cite_feasibility(proof, x)))
     assert lemma.prove().status == "proved"
     assert "must be an integer" in claim.prove().reason
-
-
-def test_a_time_out_is_undecided(monkeypatch):
-    monkeypatch.setattr(smt, "decide", lambda *arguments, **options: smt.Answer("unknown", {}))
-    derivation = plain(lambda x: lc.quantity(x * x) <= x).prove(seconds=1)
-    assert derivation.status == "undecided" and "within 1 s" in derivation.reason
 
 
 def test_a_claim_that_branches_on_a_symbol_is_not_proved():

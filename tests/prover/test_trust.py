@@ -13,6 +13,8 @@ from lpcheck.prover import instances, smt
 from lpcheck.prover.prover import prove
 from lpcheck.prover.sources import source_of
 
+ZERO = lc.sqrt(2) + lc.sqrt(3) - lc.sqrt(5 + 2 * lc.sqrt(6)) + lc.log(6) - lc.log(2) - lc.log(3)
+"""Digits cannot show that it is."""
 RARE = 7_654_321  # no scan meets it
 X, Y = Quantity(("symbol", "x")), Quantity(("symbol", "y"))
 
@@ -49,15 +51,15 @@ def test_each_kind_of_result_has_its_trust():
     false = lc.claim(n=lc.integers(1))(lambda n: lc.quantity(n) <= 5).prove()
     assert (false.status, false.trust) == ("refuted", "checker")
     algebra = quickly(lc.claim(x=lc.rationals(0))(lambda x: lc.assume(x >= 1) or lc.quantity(x * x) >= x))
-    assert (algebra.label, algebra.trust, algebra.facts) == ("proved", "solver", ())
+    assert (algebra.label, algebra.trust, algebra.facts) == ("proved", "checker", ())
     assert algebra.hypotheses == ("x >= 1",)
-    tested = quickly(lc.claim(x=lc.rationals(0, 1))(lambda x: lc.optimum(largest(1, x)) <= 1))
+    tested = quickly(lc.claim(x=lc.rationals(0, 1))(lambda x: lc.optimum(largest(1, min(x, 1))) <= 1))
     assert (tested.status, tested.to_json()["trust"]) == ("tested", None)
     assert "x=0..1; 0 undecided, 0 infeasible" in repr(tested)
 
 
 def test_a_claim_with_most_points_undecided_says_so():
-    claim = lc.claim(n=lc.integers(0, 4))(lambda n: lc.quantity(lambda: 1) <= lc.exp(n) * lc.exp(-n))
+    claim = lc.claim(n=lc.integers(0, 4))(lambda n: lc.quantity(lambda: n + 1) <= n + 1 + (ZERO if n else 0))
     derivation = quickly(claim)
     assert derivation.label == "tested, mostly undecided" and "4 undecided" in derivation.coverage
 
@@ -102,7 +104,7 @@ def test_a_fact_that_fails_only_between_integers_stands():
 
 
 def test_agreement_is_reported_only_where_it_was_computed():
-    claim = citing(lambda proof, n: [lc.exp(n) * lc.exp(-n) == 1], n=lc.integers(1, 3, default=1))
+    claim = citing(lambda proof, n: [n * ZERO == 0], n=lc.integers(1, 3, default=1))
     text = quickly(claim).steps[-1].text
     assert "hold at 0 scanned or extreme points, and could not be evaluated at" in text
     assert "Z3 shows" not in text
@@ -204,7 +206,7 @@ def test_a_proof_about_feasible_points_says_so(last):
         lambda n: lc.optimum(lambda: largest(1, last, low=n)) >= n,
         lambda proof, n: proof.cite("Feasibility", "", proof.optimum >= n, proof.optimum <= last),
     )
-    derivation = prove(claim, None, claim.search({"n": (1, 9)}))
+    derivation = prove(claim, None, claim.search({"n": (1, 9)}, seconds=None, points=9))
     assert derivation.label == "proved if" and derivation.domain.endswith("only where the LP is feasible")
 
 

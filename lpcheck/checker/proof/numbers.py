@@ -30,7 +30,7 @@ def sign(number: Tree) -> int:
 
 
 def _vanishes(number: Tree, by_squaring: bool) -> bool:
-    facts = Facts()
+    facts, products = Facts(), []
     try:
         form = _form(_with_one_exponential(number), facts)
         for atom in facts.atoms.terms:  # or log(-1) - log(-1) would be zero
@@ -39,14 +39,14 @@ def _vanishes(number: Tree, by_squaring: bool) -> bool:
             atom = facts.atoms.terms[position]
             if form.scale and (atom[0] == "sqrt" or (atom[0] == "^" and atom[2] == ONE / 2)):
                 a, b = _halves(form, position, radicand := _form(atom[1], facts))
-                if b.scale and sign(facts.atoms.term(multiply(a, b))) > 0:
-                    return False
+                products.append(multiply(a, b))
                 form = add(power(a, 2), negate(multiply(power(b, 2), radicand))) if b.scale else a
+        # The signs come last, since each may be as hard to tell as the number's.
+        return not form.scale and all(sign(facts.atoms.term(product)) <= 0 for product in products)
     except TooSlow:
         raise
     except Rejected:
         return False
-    return not form.scale
 
 
 def _form(number: Tree, facts: Facts) -> Form:
