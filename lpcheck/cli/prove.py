@@ -47,7 +47,7 @@ def command(
     if latex and as_json:
         raise InputError("--latex and --json both take standard output; give one of them")
     with printing_aside():
-        if certificate and len(subjects(references)) != 1:
+        if certificate and len(subjects(references).entries) != 1:
             raise InputError("--certificate takes one claim; name one, or write a folder with --out")
     findings = examined(references, Options(tables=True, seconds=seconds), out)
     if certificate:
