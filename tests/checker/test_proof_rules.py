@@ -2,7 +2,9 @@
 
 import itertools
 import random
+import re
 from fractions import Fraction as F
+from pathlib import Path
 
 import mpmath
 import pytest
@@ -312,3 +314,8 @@ def test_a_normal_form_has_the_terms_value_and_its_text_reads_back():
             except Undefined:
                 pass
     assert compared > 250
+
+
+def test_the_manual_lists_every_law():
+    page = (Path(__file__).parents[2] / "docs" / "certificates-proof.md").read_text(encoding="utf-8")
+    assert dict(re.findall(r"^\| `(.*)` \| `(.*)` \|$", page.partition("## Laws")[2], re.MULTILINE)) == LAWS
