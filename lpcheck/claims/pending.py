@@ -24,7 +24,7 @@ class Pending:
     def value(self) -> Fraction | None:
         return self.settled(None).value
 
-    def settled(self, bound: Tree | None) -> Solution:
+    def settled(self, bound: Tree | None, relation: str = "") -> Solution:
         """The exact answer or, if that comes sooner, an interval that leaves the bound out."""
         if self._solution.status == "undecided":
             assert self._solution.resume
@@ -33,7 +33,11 @@ class Pending:
                 self._solution = self._solution.resume(left and 0.8 * left, against)
             self._record(self._solution)
         if self._solution.status == "undecided" and (bound is None or not side_of(self._solution, bound)):
-            raise Undecidable(self._solution.statement)
+            lower, upper = self._solution.interval or (None, None)
+            end = {"<=": upper, ">=": lower}.get(relation)
+            holds = bound is not None and end is not None and compare(end, bound) == 0
+            note = "; so this bound holds, and it is open only whether it is tight"
+            raise Undecidable(self._solution.statement + note * holds)
         return self._solution
 
 
@@ -53,7 +57,7 @@ def settle(comparison: tuple[Any, ...]) -> tuple[Any, ...]:
     right = _finished(right)
     if not isinstance(left, Fraction) and left[0] == "optimum" and isinstance(left[1], Pending):
         try:
-            return relation, ("optimum", left[1].settled(right)), right
+            return relation, ("optimum", left[1].settled(right, relation)), right
         except reals.Unresolved as error:
             raise Undecidable(str(error)) from None
     return relation, _finished(left), right

@@ -38,6 +38,8 @@ class Account:
             "binding": [],
             "conflict": [],
         }
+        if solution.interval:
+            content["interval"] = [None if end is None else str(_rational(end)) for end in solution.interval]
         content[key] = [
             {
                 "name": item.name,

@@ -43,9 +43,10 @@ def headline(solution: Solution) -> str:
 def summary(solution: Solution) -> str:
     """The status, and the first values under the user's names."""
     if solution.status == "undecided":
-        return "\n\n".join(
-            filter(None, [printable(headline(solution)), _values("The best point", solution.primal)])
-        )
+        ends = zip(("at least", "at most"), solution.interval or (), strict=False)
+        known = [[words, number(end)] for words, end in ends if end is not None]
+        parts = [_listing("Any optimum is", known), _values("The best point", solution.primal)]
+        return "\n\n".join(filter(None, [printable(headline(solution)), *parts]))
     parts = [f"{headline(solution)}\nChecked exactly: {solution.statement}."]
     if solution.status == "infeasible":
         parts.append(_listing("These cannot all hold", [[name] for name in solution.conflict]))

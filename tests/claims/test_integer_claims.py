@@ -113,3 +113,14 @@ def test_a_search_and_a_table_take_a_verdict_without_an_optimum(lpcheck, claims,
         "low": "103"
     }
     assert "violated" in lpcheck("table", f"{claims}:packed", "cap=10,150").out
+
+
+def test_an_unfinished_search_says_that_a_bound_at_its_end_holds(lpcheck, claims, monkeypatch):
+    monkeypatch.setattr(solving, "PAUSE_NODES", 1)
+    monkeypatch.setattr(search, "_PLAIN_NODES", 10**6)
+    for module in search, solving:
+        monkeypatch.setattr(module, "MAX_ENTRIES", 300)
+    end = lpcheck("check", f"{claims}:packed", "cap=101", "--json").json["lps"][0]["interval"][1]
+    at_end = lpcheck("check", f"{claims}:packed", f"cap={end}", "--json").json
+    assert at_end["verdict"] == "undecided" and "this bound holds" in at_end["reason"]
+    assert "holds" not in lpcheck("check", f"{claims}:packed", "cap=101", "--json").json["reason"]

@@ -154,3 +154,20 @@ def test_a_tree_with_its_cuts_is_a_vipr_proof(monkeypatch):
 def test_vipr_refuses_cases():
     with pytest.raises(InputError, match="no rule for the cases"):
         to_vipr({"kind": "tree", "status": "optimal", "problem": {"choices": {"c": ["a", "b"]}}})
+
+
+@pytest.mark.parametrize(
+    ("section", "words"),
+    [
+        ("Semi-Continuous\n b", "semi-continuous variables"),
+        ("semicontinuous\n b", "semi-continuous variables"),
+        ("Semi-Integer\n b", "semi-integer variables"),
+        ("SOS\n s: S1:: a:1 b:2", "special ordered sets"),
+        ("General\n a, b", "by spaces alone"),
+        ("Binary\n a;b", "by spaces alone"),
+    ],
+)
+def test_no_list_of_variables_is_misread(section, words, tmp_path):
+    (tmp_path / "a.lp").write_text(LP.replace("End", f"{section}\nEnd"))
+    with pytest.raises(InputError, match=words):
+        read_program(tmp_path / "a.lp")

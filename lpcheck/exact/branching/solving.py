@@ -23,7 +23,7 @@ from .steps import Step, Writer, after
 from .stopping import frontier
 from .watching import Watch, may_pause, recalled, watch
 
-PAUSE_NODES = 5000
+PAUSE_NODES = 1000
 """Within these a claim gets its optimum, even where its verdict needs less."""
 _FAR_ENOUGH = "the search went only as far as the comparison needs"
 _STOPPING_SHARE, _STOPPING_SECONDS = 0.05, (0.2, 5.0)

@@ -273,6 +273,10 @@ class _Reader(Draft):
             raise self._expected("the name of a variable")
         name = self._take().text
         if name not in self.positions:
+            if any(part in self.positions for part in re.split("[,;]", name)):  # it would stay continuous
+                raise InputError(
+                    f"{name[:40]!r} is no variable; separate the names in a list by spaces alone"
+                )
             self.warn("unused", f"{name!r} is integer but is in no constraint or objective; is it misspelt?")
         self.program.columns[position := self.column(name)].integer = True
         if is_binary:

@@ -22,7 +22,8 @@ Spacing = Literal["", "terms", "signs"]
 """What the file's writer always sets off with spaces, so that a word without them is one name."""
 
 NOT_LINEAR = {
-    **dict.fromkeys(("semi-continuous", "semi", "semis"), "semi-continuous variables"),
+    **dict.fromkeys(("semi-continuous", "semicontinuous", "semi", "semis"), "semi-continuous variables"),
+    **dict.fromkeys(("semi-integer", "semi-integers"), "semi-integer variables"),
     "sos": "special ordered sets",
     "general constraints": "general constraints",
     "pwlobj": "a piecewise-linear objective",
