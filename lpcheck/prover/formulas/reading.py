@@ -25,8 +25,6 @@ def subject_of(
     claim: Definition, ranges: Mapping[str, object], lp: int | None, seconds: float | None
 ) -> Subject:
     """`lp` counts the claim's LPs from 1."""
-    if claim.rounded:
-        raise InputError(claim.rounded)
     fixed, domains, hypotheses = narrowed(claim.domains, claim.named(ranges))
     whole = [name for name, domain in domains.items() if domain.whole]
     advice = (
