@@ -50,6 +50,7 @@ def _found(context: Context, formula: Tree, budget: Budget, effort: Effort) -> l
         if not stuck.is_final and effort is _FULL and (steps := _solved(denied.facts, budget)):
             return steps
         model = stuck.model.symbols() if stuck.model else {}
+        model = {name: value for name, value in model.items() if name in context.facts.names}
         raise Unproved(_FALSE if stuck.is_final else _OPEN, formula, model) from None
 
 
@@ -89,7 +90,7 @@ class _Leaves:
         found = found or Refuter(self.atoms, system, self.guide, self.work).refute(system)
         if found is None:
             core = system[: len(leaf.premises)]
-            if not self.may_trust or not self.guide.refutes(core):
+            if not self.may_trust or not isinstance(self.guide.ask(core), list):
                 raise Stuck(None)
             self.work = 0  # after one `solver` step, more certificates would not raise the trust
             absurd = " and ".join(formula_text(relation, self.atoms) for relation in core)

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import combinations, islice, permutations
+from itertools import combinations, islice, permutations, product
 from math import ceil, floor
 from typing import NamedTuple
 
 import gmpy2
 
 from lpcheck.checker import reals
-from lpcheck.checker.proof.polynomials import UNIT, Form, Polynomial, add, multiply, unknown
+from lpcheck.checker.proof.polynomials import UNIT, Form, Polynomial, add, invert, multiply, unknown
 from lpcheck.checker.proof.syntax import write
 from lpcheck.checker.proof.terms import ANY, ONE, ZERO, Tree, is_whole, joined, node, subtrees
 
@@ -43,6 +43,9 @@ class Instances:
 
     def definitions(self) -> Iterator[Instance]:
         """What makes a root, a floor or a power of a negative number what it is."""
+        for a, b in permutations((term[1] for term in self.terms.values() if term[0] == "sqrt"), 2):
+            if c := self._scale(a, b):
+                yield instance("root-scaled", a=a, b=b, c=c)
         for term in self.terms.values():
             if term[0] in ("sqrt", "floor"):
                 yield instance("root" if term[0] == "sqrt" else "floor", a=term[1])
@@ -89,6 +92,10 @@ class Instances:
         exponents = [node("-", *parts[:2]) for parts in every if not parts.powers]
         yield from (instance("cubic", a=a) for a in _both_signs(exponents))
         yield from self._near(every, exponents, _DIGITS[0])
+        numbers = [a for a in self.logs if isinstance(a, Fraction) and a > 0]
+        for b, a in product(numbers, (a for a in self.logs if not _is_number(a))):
+            yield instance("log-inverse", a=b)
+            yield from (instance("log-order", a=x, b=y) for x, y in ((a, 1 / b), (1 / b, a)))
         yield from self._enclosures(_DIGITS[1:])
         yield from (instance("power", a=a, b=c) for parts in every for a, c in parts.powers)
         exponents = [
@@ -195,6 +202,27 @@ class Instances:
                     yield instance("log-product", **ends)
                 else:
                     yield instance("power-product", c=term[2], **ends)
+
+    def _scale(self, a: Tree, b: Tree) -> Tree | None:
+        """A polynomial c, not negative here, with b == c^2*a."""
+        from flint.utils.flint_exceptions import DomainError
+
+        from .signed import Ring
+
+        first, second = self.facts.form(a), self.facts.form(b)
+        if not first.scale or not second.scale or not first.bottom.keys() >= second.bottom.keys():
+            return None
+        ratio = multiply(second, invert(first))
+        ring = Ring(self.atoms, [Relation(part, ANY) for part in (ratio.top, *ratio.bottom)])
+        square = ring.poly(Relation(ratio.top, ANY)) * ratio.scale.numerator / ratio.scale.denominator
+        try:
+            for part, count in ratio.bottom.items():
+                square /= ring.poly(Relation(part, ANY)) ** count
+            number, text = ring.factors(square.sqrt())
+        except DomainError:
+            return None
+        c = self.facts.term(f"({number})*{text or 1}")
+        return c if self.model.holds((">=", c, ZERO)) else node("-", ZERO, c)
 
     def _factor(self, form: Form) -> Tree | None:
         """A proper one of the top."""

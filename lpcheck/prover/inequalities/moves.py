@@ -18,9 +18,11 @@ from .premises import filed, is_integral, premises_of, rounded
 from .relations import NIL, NONZERO, Relation, term_text
 from .theorems import Instance
 
-_MOST = {"integer": 30, "law": 20, "edge": 5}
+_MOST = {"integer": 30, "law": 20, "edge": 5, "residue": 2}
 """Of each kind, on the way to one leaf."""
 _PROBE_EVERY = 4
+_PLAIN_BRANCHES = 3
+_LARGEST_DIVISOR = 6
 
 
 class Move(NamedTuple):
@@ -62,8 +64,13 @@ def _moves(model: Model, path: Path) -> Iterator[Move | None]:
     model.look_inside()
     instances = Instances(model)
     yield from _broken(instances.definitions(), model)
-    yield from (Move("integer", steps=steps) for steps in _branches(model))
     inside = {name for term in instances.terms.values() if term[0] != "symbol" for name in symbols(term)}
+    branches = count(path, "integer")
+    if count(path, "residue"):
+        yield from _replacements(model, inside, path)
+    if branches >= _PLAIN_BRANCHES:
+        yield from _residues(model)
+    yield from (Move("integer", steps=steps) for steps in _branches(model, branches >= _PLAIN_BRANCHES))
     yield from _replacements(model, inside, path)
     yield from _coincidences(model)
     if all(term[0] in ("symbol", "at", "sum", "floor") for term in instances.terms.values()):
@@ -128,8 +135,11 @@ def _question(formula: Tree, model: Model) -> Tree | None:
     return next(((">", facts.atoms.term(Form(ONE, factor)), ZERO) for factor in open_factors), None)
 
 
-def _branches(model: Model) -> Iterator[list[Any]]:
-    """Between the consecutive integers on either side of a value. Linear factors come before single atoms."""
+def _branches(model: Model, is_late: bool) -> Iterator[list[Any]]:
+    """Between the consecutive integers on either side of a value. Linear factors come before single atoms.
+
+    Once a few branches have not sufficed, nonlinear relations are rounded too.
+    """
     facts = model.facts
     singles = [Relation(unknown(number), ANY) for number in sorted(model.met)]
     if all(model.polynomial(r.polynomial).denominator == 1 for r in singles if is_integral(r, facts)):
@@ -146,11 +156,46 @@ def _branches(model: Model) -> Iterator[list[Any]]:
         if relation.degree > 1
         for factor in linear_factors(facts.atoms, relation)
     ]
-    for relation in [*factors, *(single for single in singles if is_integral(single, facts))]:
+    yield from _between(factors, model)
+    for premise in (rounded(r, facts) for r in relations if r.degree > 1 and r.signs != NIL and is_late):
+        if premise and not model.meets(premise.relation):
+            yield premise.steps()
+    yield from _between([single for single in singles if is_integral(single, facts)], model)
+
+
+def _between(relations: list[Relation], model: Model) -> Iterator[list[Any]]:
+    for relation in relations:
         terms = dict(relation.polynomial)
         if (value := model.polynomial(relation.polynomial)).denominator > 1:
             terms[()] = terms.get((), 0) - floor(fraction(value))
-            yield [{"law": "whole", "of": {"n": term_text(terms.items(), facts.atoms)}}]
+            yield [{"law": "whole", "of": {"n": term_text(terms.items(), model.facts.atoms)}}]
+
+
+def _residues(model: Model) -> Iterator[Move]:
+    """Under the floor of a nonlinear polynomial over a small number, an integer's remainder matters."""
+    facts = model.facts
+    taken = facts.names | facts.variables.keys()
+    for term in (facts.atoms.terms[number] for number in sorted(model.met)):
+        form = facts.form(term[1]) if term[0] == "floor" else Form(ZERO)
+        divisor, top = form.scale.denominator, Relation(form.top, ANY)
+        if 1 < divisor <= _LARGEST_DIVISOR and not form.bottom and is_integral(top, facts):
+            for number in sorted({n for monomial, _ in form.top if len(monomial) > 1 for n in monomial}):
+                if (whole := facts.atoms.terms[number])[0] == "symbol" and f"{whole[1]}'" not in taken:
+                    yield Move("residue", steps=_by_remainder(whole, divisor))
+
+
+def _by_remainder(whole: Tree, divisor: int) -> list[Any]:
+    """The quotient is named after the integer, with a prime."""
+    n, quotient = write(whole), write(("symbol", f"{whole[1]}'"))
+    below, rest = f"floor({n}/{divisor})", f"{n} - {divisor}*{quotient}"
+    proof = [
+        {"law": "floor", "of": {"a": f"{n}/{divisor}"}},
+        f"({n} - {divisor}*{below}) + {divisor}*({below} - {quotient})",
+        f"({divisor}*{below} + {divisor} - {n}) + {divisor}*({quotient} - {below})",
+        *({"law": "whole", "of": {"n": f"{rest} - {r}"}} for r in range(divisor)),
+    ]
+    cases = " or ".join(f"{rest} == {r}" for r in range(divisor))
+    return [{"let": f"{whole[1]}'", "be": below}, {"show": cases, "proof": proof}]
 
 
 def _replacements(model: Model, inside: set[str], path: Path) -> Iterator[Move]:

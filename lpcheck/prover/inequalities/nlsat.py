@@ -15,7 +15,7 @@ from ..budget import Budget
 from .models import DIGITS, Point
 from .relations import Relation
 
-_EFFORT = 100_000
+_EFFORT = 25_000
 """For one question, in Z3's own count of work, which unlike a time is the same on every machine."""
 _ORDERS: tuple[dict[str, Any], ...] = (
     {},
@@ -23,7 +23,8 @@ _ORDERS: tuple[dict[str, Any], ...] = (
     *({"shuffle_vars": True, "seed": seed} for seed in (1, 2)),
 )
 """What is hopeless in one order of the unknowns is often easy in another."""
-_OPEN_COST = 15
+_PATIENCE = 4
+_OPEN_COST = 4
 
 
 class OutOfTime(Exception):
@@ -45,7 +46,7 @@ class Guide:
     ) -> list[Relation] | Point | None:
         """Some of the relations that cannot hold together, or a point where all do; None if it is open.
 
-        Unless it is patient, it tries once, and its point is empty.
+        Unless it is patient, it tries once and briefly, and its point is empty.
         """
         key = frozenset(relations)
         for core in self._cores:
@@ -53,7 +54,8 @@ class Guide:
                 return [relation for relation in relations if relation in core]
         if not key or (not patient and any(key <= other for other in self._met)):
             return Point()
-        if self._open.get(key, 0) >= effort * (1 + patient):
+        effort *= _PATIENCE if patient else 1
+        if self._open.get(key, 0) >= effort:
             return None
         for tactic in self._tactics[: len(_ORDERS) if patient else 1]:
             answer = self._check(solver := tactic.solver(), self._question(relations), effort)
@@ -64,7 +66,7 @@ class Guide:
             if answer == "sat":
                 self._met.append(key)
                 return _point(solver.model()) if patient else Point()
-        self._open[key] = effort * (1 + patient)
+        self._open[key] = effort
         return None
 
     def refutes(self, relations: Sequence[Relation]) -> bool:
@@ -86,13 +88,10 @@ class Guide:
         import z3
 
         solver = z3.SimpleSolver(self._tactics[0].ctx)
-        return (
-            _point(solver.model())
-            if self._check(solver, self._question(relations, integers)) == "sat"
-            else None
-        )
+        answer = self._check(solver, self._question(relations, integers), _PATIENCE)
+        return _point(solver.model()) if answer == "sat" else None
 
-    def _check(self, solver: Any, text: str, effort: int = 1) -> str:
+    def _check(self, solver: Any, text: str, effort: int) -> str:
         milliseconds = int(min(self.budget.for_step() * 1000 + 1, 2**31 - 1))
         solver.set("rlimit", _EFFORT * effort, "timeout", milliseconds, "unsat_core", True)
         solver.from_string(text)

@@ -52,7 +52,8 @@ def refute(
     ]
     if binomials:
         wanted = {m for part in parts if relations[-1] in part.used for m in part.poly.monoms()}
-        multipliers = [ring.plain(1), *inequalities]
+        multipliers = [*_products(ring.plain(1), inequalities, degree - 2)]
+        multipliers.sort(key=lambda part: len(part.used) > 1)
         parts += islice(_binomial_squares(multipliers, unknowns, degree, wanted), max(most - len(parts), 0))
     return combination(parts) if len(parts) <= most else None
 
@@ -60,13 +61,17 @@ def refute(
 def _binomial_squares(
     multipliers: Sequence[Signed], unknowns: Sequence[Signed], degree: int, wanted: set[Any]
 ) -> Iterator[Signed]:
-    """Those whose middle term can cancel a wanted monomial."""
-    ring = multipliers[0].ring
-    for multiplier in multipliers:
-        half = (degree - multiplier.poly.total_degree()) // 2
-        for a, b in combinations([part.poly for part in _products(ring.plain(1), unknowns, half)], 2):
-            if not wanted.isdisjoint((multiplier.poly * a * b).monoms()):
-                yield from (multiplier * ring.plain(a + b * side) ** 2 for side in (-1, 1))
+    """Those whose middle term can cancel a wanted monomial; then those that can cancel their end terms."""
+    ring, ends = multipliers[0].ring, set()
+    monomials = [part.poly for part in _products(ring.plain(1), unknowns, degree // 2)]
+    for is_first in (True, False):
+        for multiplier in multipliers:
+            half = (degree - multiplier.poly.total_degree()) // 2
+            for a, b in combinations([m for m in monomials if m.total_degree() <= half], 2):
+                middle = (multiplier.poly * a * b).monoms()
+                if wanted.isdisjoint(middle) != is_first and (is_first or not ends.isdisjoint(middle)):
+                    ends.update((multiplier.poly * (a * a + b * b)).monoms() if is_first else ())
+                    yield from (multiplier * ring.plain(a + b * side) ** 2 for side in (-1, 1))
 
 
 def _products(start: Signed, factors: Sequence[Signed], degree: int) -> Iterator[Signed]:

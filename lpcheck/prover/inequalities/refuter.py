@@ -12,11 +12,11 @@ from lpcheck.checker.proof.polynomials import UNIT, Polynomial
 from lpcheck.checker.proof.terms import ANY, Signs
 
 from . import division, factors, products
-from .cases import Cases, Found, System
+from .cases import Cases, Found, System, without
 from .models import Point
 from .nlsat import Guide
 from .projection import Projection, leading
-from .relations import NEGATIVE, NIL, NONZERO, POSITIVE, Relation
+from .relations import NEGATIVE, NIL, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, Relation
 from .signed import Refutation, Ring
 from .subdivision import Simplices
 from .univariate import Intervals
@@ -112,6 +112,7 @@ class Refuter(Cases):
             yield Intervals(ring, core).refute()
             return
         yield products.refute(ring, core, degree, _SMALL_LP, binomials=True)
+        yield from self._one_sided(system, core)
         yield from (move() for rank, move in moves[:2] if rank[0] == 1)
         for relation in core[:-3:-1]:
             yield from division.attempts(self, system, core, relation, places)
@@ -121,6 +122,14 @@ class Refuter(Cases):
             yield products.refute(ring, core, degree + extra, _LARGE_LP, binomials=True)
             if not extra and len(places) <= _MOST_DIMENSIONS:
                 yield Simplices(self, core, places, (self.guide.work + 3 * self._most_work) // 4).refute()
+
+    def _one_sided(self, system: System, core: System) -> Iterator[Found]:
+        """If the largest relation is an equation that fails on one side, an inequality is less to handle."""
+        equation = core[-1]
+        for signs in (NONNEGATIVE, NONPOSITIVE) if equation.signs == NIL else ():
+            weaker = equation._replace(signs=signs)
+            if self.is_absurd(rest := [*without(system, equation), weaker]) and (found := self.refute(rest)):
+                yield Refutation(found.steps, found.used - {weaker} | {equation})
 
     def _eliminations(self, system: System, core: System, places: Sequence[int]) -> Iterator[_Move]:
         """Ranked: 0 for what is always worth doing, 1 for linear, and 2 for quadratic."""

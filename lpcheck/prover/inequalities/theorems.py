@@ -34,7 +34,7 @@ def _log_order(a: str, b: str, more: str = "") -> list[Any]:
     ]
 
 
-_E, _L = "exp(c*log(a))", "log(a)"
+_E, _L, _GAP = "exp(c*log(a))", "log(a)", "(sqrt(b) - c*sqrt(a))"
 _POWER = [
     _law("power", a="a", b="c"),
     _law("log-tangent", a="a"),
@@ -50,7 +50,17 @@ _MEAN = [
     f"{_E}*(c*(exp((1 - c)*{_L}) - 1 - (1 - c)*{_L}) + (1 - c)*(exp(-c*{_L}) - 1 + c*{_L}))"
     f" + c*(a - exp({_L})) + ({_E} - a^c)",
 ]
+_SCALED = [
+    _law("root", a="a"),
+    "(b - c^2*a) + c^2*a",
+    _law("root", a="b"),
+    "c*sqrt(a)",
+    "(sqrt(b)^2 - b) + (b - c^2*a) + c^2*(a - sqrt(a)^2)",
+    {"show": "sqrt(b) <= c*sqrt(a)", "proof": [f"{_GAP}*({_GAP} + 2*c*sqrt(a))"]},
+    {"show": "sqrt(b) >= c*sqrt(a)", "proof": [f"{_GAP}*({_GAP} - 2*sqrt(b))"]},
+]
 _THEOREMS = {
+    "root-scaled": _Theorem(["a >= 0", "c >= 0", "b == c^2*a"], "sqrt(b) == c*sqrt(a)", _SCALED),
     "exp-sum": _Theorem((), "exp(a + b) == exp(a)*exp(b)", ()),
     "power-sum": _Theorem(["c > 0"], "c^(a + b) == c^a*c^b", ()),
     "exp-order": _Theorem((), "exp(a) >= exp(b)*(1 + a - b)", [_law("tangent", a="a - b")]),
@@ -67,6 +77,15 @@ _THEOREMS = {
     ),
     "log-order": _Theorem(["a > 0", "b > 0"], "log(a) - log(b) <= a/b - 1", _log_order("a", "b")),
     "log-strict": _Theorem(["a > 0", "b > 0", "a != b"], "log(a) - log(b) < a/b - 1", _log_order("a", "b")),
+    "log-inverse": _Theorem(
+        ["a > 0"],
+        "log(1/a) == -log(a)",
+        [
+            _law("log-product", a="1/a", b="a"),
+            _law("log-exp", a="0"),
+            "(log(1/a) + log(a) - log(1)) + log(1)",
+        ],
+    ),
     "log-below": _Theorem(
         ["a > 0", "b > 0", "log(b) <= c"], "log(a) <= a/b - 1 + c", _log_order("a", "b", " + (c - log(b))")
     ),
