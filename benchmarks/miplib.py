@@ -47,7 +47,7 @@ def by_scip(path: Path, seconds: int, scratch: Path) -> Run:
     run = program(["scip", *(word for command in commands for word in ("-c", command))], seconds, scratch)
     status = re.search(r"problem is solved \[(\w+)", run.answer or "")
     value = re.search(r"Exact Primal Bound : (\S+)", run.answer or "")
-    run.answer = status and value and (value[1] if status[1] == "optimal" else status[1])
+    run.answer = status and (value and value[1] if status[1] == "optimal" else status[1])
     return run
 
 

@@ -147,3 +147,14 @@ def test_a_positive_variable_is_kept_off_zero_in_its_own_case():
 def test_a_model_on_symbols_is_not_relaxed(kind):
     with pytest.raises(lc.InputError, match=f"{kind} variable n.*point by point"):
         read_symbolic(cp.Problem(cp.Maximize(cp.Variable(name="n", **{kind: True}))))
+
+
+def test_a_fraction_does_not_slide_between_columns_of_equal_cost(monkeypatch):
+    monkeypatch.setattr(search, "suggestion", lambda *_: (None, True))
+    monkeypatch.setattr(search, "add_cuts", lambda *_: 0)
+    # Two whole capacities carry a demand between them, and the second route costs a little more.
+    rows = [(0, [2, 0, -1, 0], None), (0, [0, 2, 0, -1], None), (2001, [0, 0, 1, 1], None)]
+    program = integer_program("min", [10**4, 10**4, 0, 1], rows, high=3000)
+    program.columns[2].integer = program.columns[3].integer = False
+    solution = solve_program(program)
+    assert solution.value == 1001 * 10**4 and len(solution.certificate["tree"]) < 100

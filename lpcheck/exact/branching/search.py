@@ -1,6 +1,6 @@
 """Branch and cut. Floating point steers; a node is closed, and a point accepted, only in exact arithmetic."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from math import floor, inf
 from typing import Any
@@ -137,6 +137,18 @@ class Search:
                     return
         if copy.solve(self._deadline).status == "optimal":
             copy.dismiss(self._idle_cuts())
+        self._add_sums()
+
+    def _add_sums(self) -> None:
+        """Splitting a column may just pass its fraction to another of equal cost, so their sum is split."""
+        region, groups = self.region, defaultdict(list)
+        for j, cost in self.costs.items():
+            low, high = region.ends[0][j], region.ends[1][j]
+            if region.is_integer[j] and (low is None or high is None or high - low > 1):
+                groups[cost].append(j)
+        if sums := [region.add_row(dict.fromkeys(group, 1)) for group in groups.values() if len(group) > 1]:
+            self.copy.admit([j - region.width for j in sums])
+            self._selector = Selector(self.copy, self._selector.variables, sums)
 
     def _restart(self) -> None:
         self.tree, self.entries = Tree(self.region), 0

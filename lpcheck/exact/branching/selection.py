@@ -1,5 +1,6 @@
 """Which variable to split: by what splitting it has gained so far, and by trial while that is unknown."""
 
+from collections.abc import Sequence
 from math import floor, inf
 
 import numpy as np
@@ -15,7 +16,9 @@ _TRIALS, _LOOKAHEAD = 20, 6
 
 
 class Selector:
-    def __init__(self, copy: Copy, variables: list[int]) -> None:
+    def __init__(self, copy: Copy, variables: list[int], sums: Sequence[int] = ()) -> None:
+        """The sums are always tried, and first."""
+        self._first_sum, variables = len(variables), [*variables, *sums]
         self._copy, self.variables = copy, variables
         self.places = np.array([copy.place(j) for j in variables], dtype=int)
         self._index = {j: k for k, j in enumerate(variables)}
@@ -37,9 +40,10 @@ class Selector:
         means = np.where(counts > 0, self._gains[:, fractional] / np.maximum(counts, 1), usual)
         small = 1e-6 * max(usual, 1e-6)
         scores = np.maximum(means[0] * part, small) * np.maximum(means[1] * (1 - part), small)
-        is_unknown = counts.min(axis=0) < _RELIABLE
+        is_sum = fractional >= self._first_sum
+        is_unknown = is_sum | (counts.min(axis=0) < _RELIABLE)
         best, top, since, trials = 0, -inf, 0, 0
-        for k in np.argsort(-scores, kind="stable").tolist():
+        for k in np.lexsort((-scores, ~is_sum)).tolist():
             score = scores[k]
             if is_unknown[k] and trials < _TRIALS:
                 trials += 1
