@@ -60,11 +60,13 @@ def _programs_agree(traced: Trace, point: Point, run: Run) -> bool:
     for source, problem, solution in zip(sources, run.problems, run.solutions, strict=True):
         if source.model is None:
             continue
-        if isinstance(written := with_indices(problem), Program):
+        if isinstance(problem, Program) or hasattr(problem, "as_program"):
             is_small = all(
                 abs(values[name]) <= _LARGEST_SIZE for name in values if traced.kinds[name] == "integer"
             )
-            if is_small and instances.disagreement(write_program(source.model.program), values, written):
+            if is_small and instances.disagreement(
+                write_program(source.model.program), values, with_indices(problem)
+            ):
                 return False
         elif is_family(source.model.program):
             return False

@@ -16,6 +16,7 @@ from . import cells, families
 from .argument import Argument
 from .budget import Budget
 from .failure import Unproved
+from .identities import show_by_identity
 from .models import is_family
 from .narration import Narrator, backing_of
 from .oracle import confirms
@@ -128,7 +129,9 @@ class Draft:
             raise Unproved(_UNDEFINED + failure.reason, failure.formula, failure.model) from None
         return needed
 
-    def show_alone(self, formula: Tree, premises: Sequence[Tree], opaque: Sequence[Tree]) -> None:
+    def show_alone(
+        self, formula: Tree, premises: Sequence[Tree], opaque: Sequence[Tree], identity: Tree = None
+    ) -> None:
         """By a lemma whose only hypotheses are the premises, and in which each opaque term is an unknown."""
         facts = self.argument.context.facts
         taken = facts.names | facts.variables.keys()
@@ -139,16 +142,19 @@ class Draft:
                 tree[0] == "at" or (tree[0] == "sum" and has(tree, "at"))
             )
             if tree not in opaque and not is_closed:
-                return tree if isinstance(tree, tuple) and tree[0] == "sum" else mapped(tree, hidden)
+                return mapped(tree, hidden)
             if tree not in names:
                 names[tree] = unused("u", taken)
             return ("symbol", names[tree])
 
         *assumed, conclusion = stated = [hidden(tree) for tree in (*premises, formula)]
+        identity = identity and hidden(identity)
         needed = [
             part for tree in stated if not has(tree, "sum") for part in _conjuncts(defined(tree, facts, {}))
         ]
-        terms = {name: ("symbol", name) for name in sorted(set().union(*map(symbols, stated)))}
+        terms = {
+            name: ("symbol", name) for name in sorted(set().union(*map(symbols, [*stated, identity or TRUE])))
+        }
         terms |= {name: tree for tree, name in names.items()}
         lemma: dict[str, Any] = {
             "parameters": {name: "integer" if name in facts.integers else "real" for name in terms},
@@ -161,7 +167,10 @@ class Draft:
         inner = Argument(theorem.start, self.budget, self.argument.find)
         try:
             lemma |= {"defined": inner.proofs(theorem.blank, theorem.obligations), "proof": inner.steps}
-            inner.show(theorem.goal)
+            if identity:
+                show_by_identity(inner, conclusion, identity)
+            if not inner.context.facts.truth(theorem.goal):
+                inner.show(theorem.goal)
         except Unproved as failure:
             raise Unproved(failure.reason, formula, failure.model) from None
         self.argument.take({"use": lemma, "at": {name: write(term) for name, term in terms.items()}})

@@ -20,6 +20,7 @@ from lpcheck.exact.errors import InputError
 from .draft import Borrowed, Draft, Restart, Trusted
 from .failure import Unproved
 from .families import hints
+from .identities import show_by_identity
 from .record import EXISTENCE, Derivation, Fact, Step
 from .sources import Source
 from .tracing import trace_lemma
@@ -42,15 +43,24 @@ class Proof:
     def optimum(self) -> Quantity:
         return self.optima[0]
 
-    def symbol(self, name: str) -> Quantity:
-        """A new real unknown: one that a cited fact speaks of, or a variable to solve for."""
+    def symbol(self, name: str, value: Number = None, why: str = "") -> Quantity:
+        """A new real unknown, to cite facts about or to solve for; or one that is known to equal `value`."""
         facts = self._argument.context.facts
         if name in facts.variables or any(name == p.feasible for p in self._draft.programs.values()):
             raise Restart("opaque")  # the proof restates the LP for itself
         if name in facts.names:
             raise InputError(f"the proof already has a symbol {name}; choose another name")
-        self._argument.take({"let": name})
+        if value is None:
+            self._argument.take({"let": name})
+        else:
+            self._argument.take({"let": name, "be": write(plain(tree_of(value)))})
+            self._draft.say(Step("checker", why or "Let", (("==", ("symbol", name), tree_of(value)),)))
         return Quantity(("symbol", name))
+
+    def assume_feasible(self) -> None:
+        """Limits the proof to parameters where the claim's LPs are feasible. Its domain then says so."""
+        if self._draft.programs and self._draft.reading == "proved":
+            raise Restart("assumed")
 
     def cite(self, source: str, argument: str, *facts: Condition) -> None:
         """Facts taken on trust from a classical result. They are tried at many points, not proved."""
@@ -65,10 +75,12 @@ class Proof:
         *,
         given: Sequence[Condition] | None = None,
         opaque: Sequence[Number] = (),
+        by: Condition | None = None,
     ) -> Condition:
         """Derives the fact from all facts so far or, faster, from `given` alone, which must follow too.
 
-        Each `opaque` term is then treated as one unknown.
+        Each `opaque` term is then treated as one unknown. `by` is an identity: on its left the fact's slack
+        times positive factors, and on its right a sum of products of terms that are not negative.
         """
         tree = condition_of(fact).tree
         premises = [plain(condition_of(premise).tree) for premise in given or ()]
@@ -76,14 +88,18 @@ class Proof:
             self._draft.require_defined(premise)
             self._require(premise)
         self._draft.require_defined(plain(tree))
+        identity = None if by is None else plain(condition_of(by).tree)
         try:
-            if given is None or plain(tree) in self._identities:
+            if given is None and identity:
+                show_by_identity(self._argument, plain(tree), identity)
+            elif given is None or plain(tree) in self._identities:
                 self._require(plain(tree))
             else:
-                self._draft.show_alone(plain(tree), premises, [plain(tree_of(term)) for term in opaque])
+                hidden = [plain(tree_of(term)) for term in opaque]
+                self._draft.show_alone(plain(tree), premises, hidden, identity)
         except Unproved as failure:
             raise Unproved(failure.reason, tree, failure.model) from None
-        self._draft.say(Step("checker", why, (tree,)))
+        self._draft.say(Step("checker", why, (tree,) if by is None else (by.tree, tree)))
         return fact
 
     def identity(

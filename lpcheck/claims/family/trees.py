@@ -102,6 +102,8 @@ def linear(tree: Tree, columns: Mapping[int, Hashable]) -> Linear:
             give(rest, numbers[id(factor)] if weight is ONE else weight * numbers[id(factor)])
         elif operation == "/" and id(part[2]) in numbers:
             give(part[1], weight / numbers[id(part[2])])
+        elif operation == "named":
+            give(part[2], weight)
         elif operation == "at":
             form[columns[id(part)]] = weight
         elif operation in ("min", "max"):
@@ -137,11 +139,11 @@ def _parts_first(tree: Tree, columns: Mapping[int, Hashable]) -> tuple[list[Tree
             raise InputError(f"{Quantity(part)} is outside its spans, or a variable of another program")
         elif part[0] == "if":
             raise InputError("lc.branch may depend on indices and parameters; use lc.minimum or lc.maximum")
-        elif part[0] in ("symbol", "named", "sum", "optimum"):
+        elif part[0] in ("symbol", "sum", "optimum"):
             numbers[key] = rational(part)
         elif not is_ready and part[0] != "at":
             waiting.append((part, True))
-            waiting += ((operand, False) for operand in part[1:])
+            waiting += ((operand, False) for operand in (part[2:3] if part[0] == "named" else part[1:]))
         elif part[0] == "at" or any(id(operand) in varying for operand in part[1:]):
             varying.add(key)
             order.append(part)

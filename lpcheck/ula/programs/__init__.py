@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from lpcheck import checker
 from lpcheck.checker.fields import brief, write_rational
@@ -13,6 +14,9 @@ from lpcheck.exact.numbers import to_fraction
 from lpcheck.exact.solution import Certificate, Solution
 
 from .answer import Answer
+
+if TYPE_CHECKING:
+    import lpcheck as lc
 
 SPELLINGS = {
     "q'": "qp",
@@ -46,22 +50,30 @@ class LossProgram:
         if method not in _MODULES:
             raise unknown("method", method, _MODULES)
         self._name, self._method = name, method
-        self._program = Program(
-            *PROGRAMS[name],
-            _whole(M, "M"),
-            _whole(K, "K"),
-            to_fraction(mean, "mean"),
-            to_fraction(gini, "gini"),
-            to_fraction(q, "q"),
-            to_fraction(qp, "qp"),
-        )
-        _validate(self._program, method)
+        given = dict(zip(PARAMETERS, (M, K, mean, gini, q, qp), strict=True))
+        self._symbols = [key for key, value in given.items() if _is_symbolic(value)]
+        values: dict[str, Any] = {
+            key: value if key in self._symbols else (_whole if key in ("M", "K") else to_fraction)(value, key)
+            for key, value in given.items()
+        }
+        self._program = Program(*PROGRAMS[name], **values)
+        if not self._symbols:
+            _validate(self._program, method)
 
     def __repr__(self) -> str:
-        values = " ".join(f"{key}={brief(getattr(self._program, key))}" for key in PARAMETERS)
-        return f"<{self._name} {values}>"
+        values = ((key, getattr(self._program, key)) for key in PARAMETERS)
+        words = (f"{key}={value if key in self._symbols else brief(value)}" for key, value in values)
+        return f"<{self._name} {' '.join(words)}>"
+
+    def as_program(self) -> "lc.Program":
+        """The program as the paper states it. On symbols this is what a proof is about."""
+        from .stated import loss_program
+
+        return loss_program(self._program)
 
     def solve(self, seconds: float | None = None) -> Solution:
+        if self._symbols:
+            raise InputError(f"{self._symbols[0]} is not a number; a program on symbols is for a proof")
         method = import_module(f"{__name__}.{_MODULES[self._method]}")
         try:
             answer = method.solve(self._program, Deadline(seconds))
@@ -96,6 +108,14 @@ class LossProgram:
                 {"units": str(units), "level": write_rational(level)} for units, level in answer.profile
             ]
         return certificate | {"pieces": answer.pieces}
+
+
+def _is_symbolic(value: object) -> bool:
+    if isinstance(value, _Exact):  # spares the plain commands an import
+        return False
+    from lpcheck.claims.quantity import Quantity, is_symbolic
+
+    return isinstance(value, Quantity) and is_symbolic(value.tree)
 
 
 def _whole(value: _Exact, name: str) -> int:

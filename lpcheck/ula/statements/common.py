@@ -48,6 +48,11 @@ def budget_share(M: Number, K: Number) -> Number:
     return lc.named("kappa", lc.ratio(K, M))
 
 
+def budget_share_before(M: Number, K: Number) -> Number:
+    """The share of units before the last treated one."""
+    return lc.named("kappa_0", lc.ratio(K - 1, M))
+
+
 def optimum_of(
     program: str, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number
 ) -> Number:

@@ -4,8 +4,17 @@ import lpcheck as lc
 from lpcheck import Number
 
 from .. import formulas
-from .common import FLOORS, PROFILES, SPELLINGS, assume_budget, assume_gini_in_range, budget_share, optimum_of
-from .layer_facts import Layers, budget_share_before
+from .common import (
+    FLOORS,
+    PROFILES,
+    SPELLINGS,
+    assume_budget,
+    assume_gini_in_range,
+    budget_share,
+    budget_share_before,
+    optimum_of,
+)
+from .worst_profile import Budget, WorstProfile, show_gini_in_range
 
 
 def _assume_lemma_setting(M: Number, K: Number, mean: Number, gini: Number) -> None:
@@ -34,15 +43,17 @@ def first_case_repaired(M: Number, K: Number, mean: Number, gini: Number, q: Num
 
 @first_case_repaired.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
-    before = budget_share_before(M, K)
+    budget = Budget(proof, M, K, mean, gini)
+    budget.show_denominators(budget.before)
+    worst = WorstProfile(budget, q, qp)
+    level = worst.show_level(worst.before, worst.show_markov())
+    q_u = formulas.q_u(worst.before, mean, gini)
     proof.show(
-        layers.t <= formulas.q_u(before, mean, gini),
-        "Markov's and Cantelli's inequalities bound the last treated level, so it is at most q.",
-        given=[*layers.given[:-3], before >= 0, before < 1 - mean, layers.x >= 1 - before],
-        opaque=[before],
+        proof.optimum <= K * qp,
+        "So no treated unit lies above q.",
+        given=[worst.loss_bound, level, q >= q_u],
+        opaque=[q_u, worst.y],
     )
-    proof.show(layers.t <= q)
 
 
 @lc.claim("lemma-4.2a-positive-u", SPELLINGS, **PROFILES)
@@ -57,14 +68,21 @@ def first_case_positive_u(M: Number, K: Number, mean: Number, gini: Number, q: N
 
 @first_case_positive_u.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
-    u = formulas.u(layers.kappa, mean, gini)
-    layers.show(
-        layers.t <= formulas.q_c(mean, gini) / u,
-        "Cantelli's bound on the last level is at most q_c/u.",
-        u > 0,
-    )
-    proof.show(layers.t <= q)
+    show_gini_in_range(proof, M, mean, gini)
+    budget = Budget(proof, M, K, mean, gini)
+    budget.show_denominators(budget.before)
+    u, q_c = formulas.u(budget.kappa, mean, gini), formulas.q_c(mean, gini)
+    second = formulas.q_u_cantelli(budget.before, mean, gini)
+    budget.show(q >= second, "The second term of q_u is at most q_c/u.", u > 0, q > q_c / u)
+    use_first_case(budget, q, qp, q >= second)
+
+
+def use_first_case(budget: Budget, q: Number, qp: Number, reached: Number) -> None:
+    """`reached` says that q is at least one of the terms of q_u((K - 1)/M)."""
+    proof, mean, gini, before = budget.proof, budget.mean, budget.gini, budget.before
+    terms = [formulas.q_u_markov(before, mean), formulas.q_u_cantelli(before, mean, gini)]
+    proof.show(q >= formulas.q_u(before, mean, gini), given=[reached], opaque=terms)
+    proof.use(first_case_repaired, proof.optimum, M=budget.M, K=budget.K, mean=mean, gini=gini, q=q, qp=qp)
 
 
 @lc.claim("lemma-4.2b", SPELLINGS, **PROFILES)
@@ -77,9 +95,16 @@ def second_case(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp:
 
 @second_case.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
-    layers.show_small_q_bound(q)
-    layers.scale_up(formulas.q_c(mean, gini) - q)
+    show_gini_in_range(proof, M, mean, gini)
+    worst = WorstProfile(Budget(proof, M, K, mean, gini), q, qp)
+    q_c, q_l = formulas.q_c(mean, gini), formulas.q_l(worst.kappa, mean, gini)
+    bounds = [worst.show_small_q_bound(q), worst.show(q_l <= q_c, "")]
+    proof.show(
+        worst.above * worst.y <= worst.kappa * (q_c - q),
+        given=[*bounds, worst.kappa > 0, q >= 0, q <= q_l],
+        opaque=[q_c, q_l, worst.y, worst.kappa],
+    )
+    worst.scale_up(q_c - q)
 
 
 def _chord(kappa: Number, mean: Number, gini: Number, q: Number) -> Number:
@@ -102,26 +127,34 @@ def between_cases(M: Number, K: Number, mean: Number, gini: Number, q: Number, q
 
 @between_cases.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
-    t, y, kappa = layers.t, layers.surplus, layers.kappa
+    budget = Budget(proof, M, K, mean, gini)
+    kappa = budget.kappa
     at = (kappa, mean, gini)
-    q_c, u, q_l, q_u = formulas.q_c(mean, gini), formulas.u(*at), formulas.q_l(*at), formulas.q_u(*at)
+    q_c, q_l, q_u = formulas.q_c(mean, gini), formulas.q_l(*at), formulas.q_u(*at)
     price, start = formulas.price_sharp(*at), lc.named("q_0", lc.maximum(q_l, 0))
-    layers.show(t <= q_u, "Markov's and Cantelli's inequalities bound the last level.", gini < 1 - mean)
-    at_q_l, at_zero = layers.show_small_q_bound(q_l), layers.show_scarf_bound()
+    budget.show_denominators(kappa, gini < 1 - mean)
+    budget.show_prices_defined()
+    is_ordered = budget.show((q_c > 0) & (q_l <= q_c), "", gini < 1 - mean)
+    is_between = proof.show(
+        (start <= q) & (q_u - start != 0), given=[q >= 0, q >= q_l, q < q_u], opaque=[q_l, q_u]
+    )
+    worst = WorstProfile(budget, q, qp)
+    t, y, markov = worst.t, worst.y, worst.show_markov()
+    level = worst.show_level(kappa, markov)
+    bounds = [worst.show_small_q_bound(q_l), *worst.show_scarf_bounds(markov)]
     at_start = proof.show(
         lc.maximum(t - start, 0) * y <= kappa * (price - start),
-        "One of these two bounds holds at q_0.",
-        given=[at_q_l, at_zero, q_c > 0, t >= 0, (u >= 0).implies(price == q_c)],
-        opaque=[y, kappa, q_c, u, price],
+        "One of these bounds holds at q_0.",
+        given=[*bounds, is_ordered, t >= 0, kappa > 0],
+        opaque=[y, kappa, *worst.prices()],
     )
     proof.show(
-        lc.maximum(t - q, 0) * y <= kappa * _chord(*at, q),
+        worst.above * y <= kappa * _chord(*at, q),
         "The excess is convex in q and vanishes at q_u, so it lies below the chord.",
-        given=[at_start, y > 0, kappa > 0, t <= q_u, start <= q, q < q_u],
+        given=[at_start, y > 0, level, is_between, q < q_u],
         opaque=[y, kappa, start, q_u, price],
     )
-    layers.scale_up(_chord(*at, q))
+    worst.scale_up(_chord(*at, q))
 
 
 @lc.claim("corollary-4.4", SPELLINGS, **PROFILES)
@@ -136,19 +169,24 @@ def sublinear_loss(M: Number, K: Number, mean: Number, gini: Number, q: Number, 
 
 @sublinear_loss.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
-    t, y, kappa, q_c = layers.t, layers.surplus, layers.kappa, formulas.q_c(mean, gini)
-    error = kappa / (1 - mean)
-    level = layers.show(
-        t <= q_c + error, "Cantelli's bound on the last level exceeds q_c by at most the error."
+    worst = WorstProfile(Budget(proof, M, K, mean, gini), q, qp)
+    t, y, v, D, E, kappa = worst.t, worst.y, worst.v, worst.D, worst.E, worst.kappa
+    a, d, e = 1 - mean, worst.x - mean, 1 - worst.x
+    q_c, error = formulas.q_c(mean, gini), kappa / a
+    spare = e * (v - a * d) ** 2 + e * v * d * (a + d)
+    level = worst.show(
+        t <= q_c + error,
+        "Cantelli's bound on the last level exceeds q_c by at most the error.",
+        worst.cantelli,
+        by=a * D * E * (q_c + error - t) == a * D * (v - t * E) + y * D * E + spare,
     )
     excess = lc.maximum(q_c - q, 0) + error
     proof.show(
         lc.maximum(t - q, 0) * y <= kappa * excess,
-        given=[level, y > 0, y <= kappa, error > 0],
+        given=[level, worst.show((y > 0) & (y <= kappa) & (error > 0), "")],
         opaque=[y, error, kappa, q_c],
     )
-    layers.scale_up(excess)
+    worst.scale_up(excess)
     printed = lc.branch(
         q > q_c, formulas.price_effective(q, qp), formulas.price_least_effective(mean, gini, q, qp)
     )

@@ -57,23 +57,22 @@ def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Numb
     kappa = budget_share(M, K)
     lower = formulas.lower_level(kappa, mean, gini)
     upper = formulas.upper_level(kappa, mean, lower)
-    facts = [
-        proof.show(fact, why, given=[kappa > 0, kappa <= 1 - mean, mean > 0, gini >= 0], opaque=[kappa])
-        for fact, why in (
-            (
-                (lower >= 0) & (lower <= upper) & (upper <= 1),
-                "Put K units at rho_l and the rest at rho_u. This is a profile.",
-            ),
-            (kappa * lower + (1 - kappa) * upper == mean, "It has the mean."),
-            (kappa * (1 - kappa) * (upper - lower) / mean <= gini, "Its Gini index is within the limit."),
-        )
-    ]
-    proof.cite(
-        "The definitions of the Gini index and of a minimum",
-        "Of all ordered pairs of units, the share 2 kappa (1 - kappa) differ, each by rho_u - rho_l. So the "
-        "facts above make the profile feasible, and its K lowest units lose loss(rho_l) each.",
-        (facts[0] & facts[1] & facts[2]).implies(proof.optimum <= _two_level_loss(M, K, mean, gini, q, qp)),
+    levels = (lower >= 0) & (lower <= upper) & (upper <= 1)
+    proof.show(
+        (kappa > 0) & (1 - kappa > 0) & levels & (kappa * (1 - kappa) * (upper - lower) <= mean * gini),
+        "The two levels are in order, and close enough for the Gini index.",
+        given=[kappa > 0, kappa <= 1 - mean, mean > 0, gini >= 0],
+        opaque=[kappa],
     )
+
+    def level(k: Number) -> Number:
+        return lc.branch(k <= K, lower, upper)
+
+    losses = lc.sum(formulas.loss(level(k), q, qp) for k in lc.span(1, K))
+    total = _two_level_loss(M, K, mean, gini, q, qp)
+    proof.exhibit({"rho": level}, "Put the treated units at rho_l, and the others at rho_u.")
+    is_total = proof.show(losses == total, "Its loss is:", given=[K >= 1], opaque=[lower, upper])
+    proof.show(proof.optimum <= total, given=[proof.optimum <= losses, is_total], opaque=[losses, total])
 
 
 @lc.claim("remark-5.2", SPELLINGS, **PROFILES)

@@ -25,22 +25,15 @@ from .common import (
     budget_share,
     optimum_of,
 )
-from .layer_facts import Layers
-from .lemma_4_2 import sublinear_loss
+from .lemma_4_2 import sublinear_loss, use_first_case
+from .sections_4_5_formulas import show_level_reached
+from .worst_profile import Budget, WorstProfile
 
 
 def _assume_inequality_above(threshold: Number, label: str, mean: Number, gini: Number, q: Number) -> None:
     assume_gini_in_range(mean, gini)
     lc.assume(q < 1, "q < 1")
     lc.assume(formulas.normalised_gini(mean, gini) > threshold(mean, q), f"gini/(1 - mean) > {label}")
-
-
-def _show_effective(layers: Layers, q: Number, *hypotheses: Number) -> None:
-    given = (q >= 0, q < 1, *hypotheses)
-    layers.show(
-        q > formulas.q_c(layers.mean, layers.gini), "The within-unit allocation is effective.", *given[:3]
-    )
-    layers.show(layers.t <= q, "By Markov's or Cantelli's inequality, no treated unit lies above q.", *given)
 
 
 @lc.claim("theorem-4.5a", SPELLINGS, **PROFILES)
@@ -55,9 +48,22 @@ def high_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Number,
 
 @high_inequality.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
+    budget = Budget(proof, M, K, mean, gini)
+    before, v, a = budget.before, budget.v, 1 - mean
+    budget.show_denominators(before)
     is_high = formulas.normalised_gini(mean, gini) > formulas.gini_threshold_2(mean, q)
-    _show_effective(layers, q, is_high, layers.kappa <= (1 - mean) / 2)
+    cleared = budget.show(4 * v * (1 - q) <= q * a**2, "Clear the denominators of G_2.", is_high, q < 1)
+    second = formulas.q_u_cantelli(before, mean, gini)
+    reached = budget.show(
+        q >= second,
+        "Then q is past the second term of q_u.",
+        cleared,
+        q >= 0,
+        budget.kappa <= a / 2,
+        by=4 * (v + (a - before) ** 2) * (q - second)
+        == (q * a**2 - 4 * v * (1 - q)) + q * (a - 2 * before) * (3 * a - 2 * before),
+    )
+    use_first_case(budget, q, qp, reached)
 
 
 @lc.claim("theorem-4.5b", SPELLINGS, **PROFILES)
@@ -73,9 +79,19 @@ def medium_inequality(M: Number, K: Number, mean: Number, gini: Number, q: Numbe
 
 @medium_inequality.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
+    budget = Budget(proof, M, K, mean, gini)
+    budget.show_denominators(budget.before)
+    q_c, limit = formulas.q_c(mean, gini), formulas.budget_limit(mean, gini, q)
     is_medium = formulas.normalised_gini(mean, gini) > formulas.gini_threshold_1(mean, q)
-    _show_effective(layers, q, is_medium, (1 - q) * layers.kappa < formulas.budget_limit(mean, gini, q))
+    budget.show(
+        (q_c >= 0) & (q > q_c) & (q > 0), "The within-unit allocation is effective.", is_medium, q < 1
+    )
+    is_within = proof.show(
+        (1 - q) * budget.before <= limit,
+        given=[(1 - q) * budget.kappa < limit, budget.before < budget.kappa, q < 1],
+        opaque=[limit, budget.kappa, budget.before],
+    )
+    use_first_case(budget, q, qp, show_level_reached(proof, budget.before, mean, gini, q, is_within))
 
 
 @lc.claim("theorem-4.5c", SPELLINGS, **BLIND)
@@ -110,10 +126,18 @@ def sharp_price(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp:
 
 @sharp_price.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    layers = Layers(proof, M, K, mean, gini, q, qp)
-    layers.show_scarf_bound()
-    layers.scale_up(formulas.price_sharp(layers.kappa, mean, gini))
-    _show_attained(proof, layers.kappa, mean, gini)
+    budget = Budget(proof, M, K, mean, gini)
+    budget.show_prices_defined()
+    worst, price = WorstProfile(budget, q, qp), formulas.price_sharp(budget.kappa, mean, gini)
+    bounds = [worst.show_small_q_bound(q), *worst.show_scarf_bounds(worst.show_markov())]
+    proof.show(
+        worst.above * worst.y <= budget.kappa * price,
+        "Together:",
+        given=[*bounds, q == 0, worst.t >= 0, worst.show(formulas.q_c(mean, gini) >= 0, "")],
+        opaque=[worst.y, budget.kappa, *worst.prices()],
+    )
+    worst.scale_up(price)
+    _show_attained(proof, budget.kappa, mean, gini)
 
 
 def _show_attained(proof: lc.Proof, kappa: Number, mean: Number, gini: Number) -> None:
