@@ -1,11 +1,23 @@
 """Z3's answers about the checker's formulas. What it cannot open, such as a sum, is an unknown to it."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import lru_cache
 
 from lpcheck.checker.proof.facts import Facts
-from lpcheck.checker.proof.polynomials import UNIT, Form
-from lpcheck.checker.proof.terms import ANY, FALSE, ONE, RELATION_OF, ZERO, Tree, joined, mapped, subtrees
+from lpcheck.checker.proof.polynomials import MAX_DEGREE, UNIT, Form
+from lpcheck.checker.proof.terms import (
+    ANY,
+    FALSE,
+    ONE,
+    RELATION_OF,
+    ZERO,
+    Tree,
+    joined,
+    mapped,
+    operands,
+    subtrees,
+)
 
 from .budget import Budget
 from .smt import Answer, decide
@@ -30,9 +42,7 @@ def question(formula: Tree, seconds: float, efforts: Iterable[int] | None = None
     Each effort is spent on another order of the unknowns. Without a list, they grow until the time is up.
     """
     plain, budget = _without_denials(formula), Budget(seconds)
-    closed = [
-        part for part in subtrees(plain) if isinstance(part, tuple) and part[0] in ("at", "sum", "floor")
-    ]
+    closed = [part for part in subtrees(plain) if _is_closed(part)]
     for order, effort in enumerate(efforts or (min(_EFFORT << (n // 2), 2**31) for n in range(_ATTEMPTS))):
         answer = decide([], plain, budget.for_step(), closed, effort, order)
         if answer.status != "unknown" or budget.is_spent:
@@ -58,6 +68,21 @@ def core(facts: list[Tree], budget: Budget) -> list[Tree] | None:
 def confirms(formula: Tree) -> bool:
     """The checker's `Solver`."""
     return question(formula, _CONFIRM_SECONDS).status == "unsat"
+
+
+def _is_closed(tree: Tree) -> bool:
+    """Z3 cannot be stopped while it works out a tower of powers."""
+    operation = tree[0] if isinstance(tree, tuple) else ""
+    return operation in ("at", "sum", "floor") or (
+        operation == "^" and _degree(tree[1]) > 1 and _degree(tree) > MAX_DEGREE
+    )
+
+
+def _degree(tree: Tree) -> int:
+    """The largest product of exponents above any of its leaves."""
+    inner = max(map(_degree, operands(tree)), default=1)
+    is_power = isinstance(tree, tuple) and tree[0] == "^" and isinstance(tree[2], Fraction)
+    return inner * max(abs(tree[2].numerator), 1) if is_power and tree[2].denominator == 1 else inner
 
 
 def _without_denials(tree: Tree) -> Tree:

@@ -11,7 +11,7 @@ import z3
 from lpcheck.checker import reals
 from lpcheck.checker.fields import write_rational
 from lpcheck.claims.printing import Tree
-from lpcheck.claims.quantity import ARITHMETIC, RELATIONS, is_symbolic, nodes, numeric, operands
+from lpcheck.claims.quantity import ARITHMETIC, RELATIONS, nodes, numeric, operands
 
 ZERO = Fraction(0)
 _LARGEST_POWER = 64
@@ -132,8 +132,8 @@ class _Encoder:
         if isinstance(tree, Fraction):
             return z3.RealVal(write_rational(tree), self.context)
         operation = tree[0]
-        if operation == "symbol":
-            return self.symbols.setdefault(tree[1], z3.Real(tree[1], self.context))
+        if operation == "symbol":  # Z3 never sees the name, which could be one that it gives an unknown
+            return self.symbols.setdefault(tree[1], self.unknown())
         if operation == "named":
             return self.encode(tree[2])
         parts = [self.encode(part) for part in tree[1:]]
@@ -149,7 +149,7 @@ class _Encoder:
         value = self.unknown()
         if operation == "sqrt":
             self.definitions.append(z3.Implies(parts[0] >= 0, z3.And(value >= 0, value * value == parts[0])))
-        elif not is_symbolic(tree):
+        elif not any(any(nodes(tree, other)) for other in ("symbol", "at", "sum", "floor", "if")):
             with suppress(reals.Unresolved):  # it then stays an unknown
                 low, high = reals.enclose(numeric(tree))
                 self.definitions += [value >= self.encode(low), value <= self.encode(high)]

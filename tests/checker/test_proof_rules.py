@@ -3,13 +3,16 @@
 import itertools
 import random
 import re
+from contextlib import suppress
 from fractions import Fraction as F
 from pathlib import Path
 
 import mpmath
 import pytest
 
+import lpcheck as lc
 from lpcheck import checker
+from lpcheck.checker.budget import Budget, limited
 from lpcheck.checker.proof import rules
 from lpcheck.checker.proof.facts import Facts
 from lpcheck.checker.proof.forms import Blocked
@@ -95,7 +98,32 @@ def using(lp, given):
     return theorem("optimum <= a", step, programs=[lp], feasibility="assumed", given=given)
 
 
+def summed_once(index, bound):
+    """x is at most 1, and the point x = a is offered."""
+    at = f"sum({index}, 1, 1, a)"
+    empty = f"sum({index}, 1, 0, a)"
+    steps = [{"unfold": at}, {"unfold": empty}, f"({at} - 1) - ({at} - {empty} - {bound}) - {empty}"]
+    offered = point(x="a") | {"proofs": {"row cap": steps}}
+    lp = program({"cap": [f"sum({index}, 1, 1, x) <= 1"]})
+    return theorem("optimum >= a", offered, programs=[lp], given=["a <= 1"] * (bound == "a"))
+
+
+def using_as(conclusion, optimum):
+    lp = CAP | {"optimum": "b + 0"}
+    step = {"use": LEMMA, "at": SAME | {"optimum": optimum}}
+    return theorem(conclusion, step, programs=[lp], feasibility="assumed", given=["a >= 0"])
+
+
+def labelled(limit, second):
+    first = program({"r: objective": [f"x <= {limit}"]}) | {"optimum": "o"}
+    other = program({}, "y", {"y": []}) | {"optimum": second, "feasible": "f"}
+    return theorem("0 == 0", programs=[first, other], feasibility="assumed")
+
+
 PAIRS = {
+    "a sum captures no parameter of a point": (summed_once("i", "a"), summed_once("a", "1")),
+    "a lemma's optimum is a symbol": (using_as("`b + 0` <= a", "`b + 0`"), using_as("b <= a", "b + 0")),
+    "no obligation hides another": (labelled("1", "p"), labelled("1/0", "o: row r")),
     "a square": (by("a^2 + b^2 >= 2*a*b", "(a - b)^2"), by("a^2 + b^2 > 2*a*b", "(a - b)^2")),
     "an odd power": (theorem("(a - b)^4 >= 0", "(a - b)^4"), theorem("(a - b)^3 >= 0", "(a - b)^3")),
     "a sum of signs": (
@@ -235,6 +263,66 @@ def test_a_cited_step_shows_in_the_trust_even_inside_a_lemma():
     assert checker.check(certificate(proved, "cited")).startswith("proved if")
     with pytest.raises(checker.Rejected, match="its trust is cited"):
         checker.check(certificate(proved, "checker"))
+
+
+def test_a_fact_cited_in_a_lemma_does_not_pass_for_one_about_the_theorem():
+    lemma = theorem("a >= 0", {"cite": "a >= 0", "source": "the hypothesis"})
+    proved = theorem("b >= 0", {"use": lemma, "at": SAME | {"a": "b"}}, given=["a >= 0"])
+    assert "in a lemma's own symbols, a >= 0" in checker.check(certificate(proved, "cited"))
+
+
+def test_a_name_does_not_pass_for_part_of_the_sentence():
+    proved = theorem("0 == 0") | {"parameters": {"n: n < 0. And for all x": "integer"}}
+    assert "integer `n: n < 0. And for all x`: 0 == 0" in checker.check(certificate(proved, "checker"))
+
+
+def test_the_sentence_says_if_any_case_assumes_feasibility():
+    cases = [{"at": {"k": "1"}, "theorem": LEMMA}, {"at": {"k": "2"}, "theorem": WHOLE}]
+    whole = certificate(LEMMA, "checker") | {"ranges": [["k", "1", "2"]], "cases": cases}
+    assert "only where the program is feasible" in checker.check(whole)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "`b!0` == floor(a) or `b!1` == floor(a)",  # names that Z3 gives to unknowns
+        "exp(floor(1)) > 5",
+        "log(if(1 < 2, 1, 2)) > 5",
+        "exp(sum(i, 1, 2, 1)) > 9",
+        "((((((3^64)^64)^64)^64)^64)^64) < a",
+        "a/a == 1",
+        "sqrt(a)^2 == a",
+        "sum(a, 1, 2, floor(a)) == 2*floor(a)",
+    ],
+)
+def test_z3_confirms_nothing_false(formula):
+    proved = theorem("0 == 0", {"let": "b!0"}, {"let": "b!1"}, {"solver": formula})
+    with pytest.raises(checker.Rejected, match="does not confirm"):
+        lc.verify(certificate(proved, "solver"), seconds=60)
+
+
+def many(name, count):
+    return f"({'+'.join([name] * count)})"
+
+
+@pytest.mark.parametrize(
+    "proved",
+    [
+        theorem("a > 0", given=["a > 0"] * 8000),
+        theorem(
+            "0 == 0",
+            combine({}, f"{many(many('optimum', 30), 30)}*{many(many('x', 25), 25)} >= 0"),
+            programs=[program({}, many("a", 100))],
+            feasibility="assumed",
+        ),
+    ],
+    ids=["hypotheses", "shared parts"],
+)
+def test_a_short_proof_cannot_outrun_its_budget(proved):
+    budget = Budget(0.1)
+    with limited(budget), suppress(checker.Rejected):
+        checker.check(certificate(proved, "checker"))
+    assert budget.left() > -5  # in processor seconds
 
 
 class Undefined(Exception):

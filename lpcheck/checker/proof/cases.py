@@ -61,7 +61,10 @@ def established(certificate: dict[str, Any], check_part: Callable[[object], str]
         return sentences[0]
     where = ", ".join(f"{name} from {write(low)} to {write(high)}" for name, low, high in ranges)
     rest = f" ({excluded:,} more are said to fail the hypotheses)" if excluded else ""
-    return f"in {len(sentences):,} cases{rest}, for the integers {where}; the last, {sentences[-1]}"
+    if any("theorem" in case and _assumes_feasibility(case["theorem"]) for case in certificate["cases"]):
+        where += ", only where the program is feasible"
+    last = f"each has its own statement; the last, {sentences[-1]}"
+    return f"in {len(sentences):,} cases{rest}, for the integers {where}; {last}"
 
 
 def _read_ranges(content: object) -> list[tuple[str, Tree, Tree]]:
@@ -96,21 +99,23 @@ def _points(
 
 
 def _described(theorem: Theorem, fields: dict[str, Any]) -> str:
-    names = ", ".join(f"{kind} {name}" for name, kind in fields["parameters"].items())
+    names = ", ".join(f"{kind} {write(('symbol', name))}" for name, kind in fields["parameters"].items())
     sentence = f"for all {_clipped(names)}" if names else "without parameters"
     if theorem.hypotheses:
         sentence += f" with {_clipped(', '.join(map(write, theorem.hypotheses)))}"
-    if fields["programs"] and fields["feasibility"] == "assumed":
+    if _assumes_feasibility(fields):
         sentence += ", where the program is feasible"
     sentence += f": {_clipped(', '.join(map(write, theorem.conclusions)))}"
     for name, program in theorem.start.programs.items():
-        rows = f"{len(program.rows)} named constraints"
-        sentence += (
-            f"; {name} is the {program.sense}imum of {_clipped(write(program.objective))} under {rows}"
-        )
+        sentence += f"; {write(('symbol', name))} is the {program.sense}imum of "
+        sentence += f"{_clipped(write(program.objective))} under {len(program.rows)} named constraints"
         if fields["feasibility"] == "stated":
             sentence += f", which can be met just where {write(program.is_feasible)}"
     return sentence
+
+
+def _assumes_feasibility(fields: dict[str, Any]) -> bool:
+    return bool(fields["programs"]) and fields["feasibility"] == "assumed"
 
 
 def _clipped(text: str) -> str:

@@ -16,7 +16,7 @@ from ..errors import require
 from .forms import Algebra, Blocked, product
 from .polynomials import UNIT, Form
 from .syntax import name_of, parse
-from .terms import ANY, ONE, RELATION_OF, RELATIONS, ZERO, Signs, Tree, positive_form, substitute
+from .terms import ANY, ONE, RELATION_OF, RELATIONS, ZERO, Signs, Tree, operands, positive_form, substitute
 
 
 class Facts(Algebra):
@@ -164,10 +164,14 @@ class Facts(Algebra):
             self.table[form.top] = self.signs_of(form.top) & possible.pop()
         return True
 
-    def _number(self, formula: Tree) -> int:
-        if id(formula) not in self._numbers:
-            self._numbers[id(formula)] = formula, self._numbers.setdefault(formula, len(self._numbers))
-        return self._numbers[id(formula)][1]
+    def _number(self, tree: Tree) -> int:
+        """Equal trees have one number. Hashing the whole would visit a shared part at each of its places."""
+        if id(tree) not in self._numbers:
+            afford()
+            parts = operands(tree)
+            key = (*tree[: -len(parts)], *map(self._number, parts)) if parts else (tree,)
+            self._numbers[id(tree)] = tree, self._numbers.setdefault(key, len(self._numbers))
+        return self._numbers[id(tree)][1]
 
 
 def _alternatives(formula: Tree) -> list[Tree]:

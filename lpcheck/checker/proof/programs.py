@@ -14,7 +14,21 @@ from ..fields import choice, mapping, record, sequence
 from .facts import Facts
 from .forms import Blocked
 from .syntax import name_of, parse
-from .terms import ONE, ZERO, Tree, given, has, is_whole, joined, node, operands, substitute, symbols, within
+from .terms import (
+    ONE,
+    ZERO,
+    Tree,
+    given,
+    has,
+    is_whole,
+    joined,
+    node,
+    operands,
+    substitute,
+    subtrees,
+    symbols,
+    within,
+)
 
 Span = tuple[str, Tree, Tree]
 Obligations = dict[str, Tree]
@@ -64,6 +78,9 @@ def read_program(content: object, parameters: set[str]) -> Program:
     objective = parse(fields["objective"], parameters, arities)
     for term in (objective, *(slack(row.relation) for row in rows.values())):
         require(_is_piecewise_linear(term), "a program must be piecewise linear in its variables")
+        # Or it would capture that parameter in a point's value.
+        indices = {part[1] for part in subtrees(term) if isinstance(part, tuple) and part[0] == "sum"}
+        require(not indices & parameters, "a sum in a program has a parameter's name for its index")
     sense = choice(fields["sense"], "sense", ("min", "max"))
     return Program(name_of(fields["optimum"]), name_of(fields["feasible"]), sense, variables, rows, objective)
 

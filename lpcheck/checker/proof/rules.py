@@ -114,6 +114,7 @@ def read_theorem(fields: Mapping[str, Any], debts: Debts) -> Theorem:
     }
     for program in programs:
         for label, formula in for_program(program, blank.facts).items():
+            require(f"{program.optimum}: {label}" not in obligations, "two obligations have one label")
             obligations[f"{program.optimum}: {label}"] = given(hypotheses, formula)
         start.programs[program.optimum] = program
     # Where feasibility is "stated", nothing is said of it but what the conclusions say.
@@ -272,7 +273,9 @@ def for_combine(context: Context, step: Mapping[str, Any]) -> tuple[Context, Obl
 
 def _use(context: Context, step: dict[str, Any]) -> Tree:
     """Another theorem, at these terms. Each of its programs must then be one of ours."""
+    cited, earlier = context.debts.cited, len(context.debts.cited)
     theorem = check_theorem(step["use"], context.debts)
+    cited[earlier:] = [f"in a lemma's own symbols, {fact}" for fact in cited[earlier:]]
     require(step["use"]["feasibility"] != "stated", "a lemma must prove or assume that it is feasible")
     lemma = theorem.start
     given_terms = record(step["at"], "a lemma's arguments", lemma.parameters | lemma.programs.keys())
@@ -286,7 +289,8 @@ def _use(context: Context, step: dict[str, Any]) -> Tree:
         require(is_fixed or not lemma.programs, "a lemma's program may depend on the parameters alone")
     feasible = []
     for name, theirs in lemma.programs.items():
-        ours = _program(context, write(values[name]).strip("`"))
+        is_symbol = isinstance(values[name], tuple) and values[name][0] == "symbol"
+        ours = _program(context, values[name][1] if is_symbol else None)
         require(_spelling(theirs, values) == _spelling(ours, {}), "a lemma is about another program")
         feasible.append(ours.is_feasible)
     is_assumed = step["use"]["feasibility"] == "assumed"

@@ -54,6 +54,7 @@ def node(operation: str, *parts: Tree) -> Tree:
 
 def joined(operation: str, parts: Iterable[Tree]) -> Tree:
     """A sum, a product, a conjunction or a disjunction. A long one is grouped, to stay shallow."""
+    afford()
     empty = {"+": ZERO, "*": ONE, "and": TRUE, "or": FALSE}[operation]
     rest = [part for part in parts if part is not empty and part != empty]
     if len(rest) > _CHAIN:
@@ -121,7 +122,10 @@ def symbols(tree: Tree) -> set[str]:
 def substitute(
     tree: Tree, values: Mapping[str, Tree], entry: Callable[[Tree], Tree] = lambda variable: variable
 ) -> Tree:
-    """Replaces the free symbols in `values` all at once, and each of an LP's variables by its `entry`."""
+    """Replaces the free symbols in `values` all at once, and each of an LP's variables by its `entry`.
+
+    Only the caller can see to it that no sum captures a symbol which `entry` brings in.
+    """
 
     def walk(part: Tree, values: Mapping[str, Tree]) -> Tree:
         afford()
