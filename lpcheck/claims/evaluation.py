@@ -20,7 +20,7 @@ from lpcheck.exact.api import solve
 from lpcheck.exact.branching.watching import pausing
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.interruption import Interrupted, until
-from lpcheck.exact.rounding import Inexact, exact_constants, paused
+from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, paused
 from lpcheck.exact.solution import Solution
 
 from .domains import Point, words
@@ -111,6 +111,8 @@ def optimum(problem: Any) -> Quantity:
     With such a function, a written proof can go on even where the LP cannot be built from symbols.
     """
     run = _current.get()
+    if isinstance(problem, Rounded):
+        problem.use()
     if run and run.mode == "hypotheses":
         raise run.stop(None)
     if run and run.mode == "trace":

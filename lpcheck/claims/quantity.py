@@ -186,6 +186,13 @@ class Condition:
             return operation != "and"
         return bool(Condition(right))
 
+    # In a list or a dict it stands for its truth, as Python's own comparison would.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Condition | Rational) and bool(self) == other
+
+    def __hash__(self) -> int:
+        return hash(bool(self))
+
     def __repr__(self) -> str:
         return as_text(self.tree)
 

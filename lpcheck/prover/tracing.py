@@ -12,7 +12,9 @@ from lpcheck.claims.arithmetic import Number
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
 from lpcheck.claims.evaluation import Run, blame, comparisons, running, source_file
+from lpcheck.claims.instrument.rewriting import original
 from lpcheck.claims.instrument.runtime import call_exactly
+from lpcheck.claims.instrument.symbols import on_symbols
 from lpcheck.claims.printing import Tree
 from lpcheck.claims.quantity import RELATIONS, Quantity, condition_of, tree_of
 from lpcheck.exact.errors import InputError
@@ -106,7 +108,7 @@ def _with_model(source: Source, builder: Any, kinds: Mapping[str, str], file: st
 
 @contextmanager
 def _faithfully(file: str) -> Iterator[None]:
-    """Raises if a number is rounded, or if the user's code catches an error.
+    """Raises if a number is rounded, or if the user's code inspects a symbol or catches an error.
 
     Code that catches what a symbol raises takes a branch that numbers do not.
     """
@@ -116,10 +118,11 @@ def _faithfully(file: str) -> Iterator[None]:
     def watch(frame: FrameType, event: str, argument: Any) -> Any:
         if event == "exception" and not isinstance(argument[1], StopIteration | GeneratorExit | ImportError):
             errors.append(argument[1])
-        name = frame.f_code.co_filename
-        return watch if os.path.dirname(name) == folder and not name.startswith("<frozen") else None
+        code = frame.f_code
+        is_near = os.path.dirname(code.co_filename) == folder and not code.co_filename.startswith("<frozen")
+        return watch if is_near or original(code) is not code else None
 
-    with exact_constants() as rounding, _watching(watch):
+    with exact_constants() as rounding, on_symbols(), _watching(watch):
         yield
     if errors:
         raise errors[0]

@@ -52,6 +52,11 @@ def _size(array: Any) -> int:
     return max(int(array.max()), -int(array.min())) if array.size else 0
 
 
+def may_overflow(array: Any, dtype: Any) -> bool:
+    """Whether a sum of products of its entries could."""
+    return bool(_size(array) ** 2 * array.size > np.iinfo(dtype).max)
+
+
 def elementwise(rule: Callable[..., Any], count: int, identity: Any = None) -> Any:
     """A ufunc. Where numpy would warn and go on, the entry is marked: `np.where` may yet drop it."""
 

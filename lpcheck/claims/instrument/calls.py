@@ -7,6 +7,7 @@ import operator
 import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator
+from decimal import Context
 from fractions import Fraction
 from functools import partial
 from types import ModuleType
@@ -15,7 +16,8 @@ from typing import Any
 from lpcheck.exact.rounding import Inexact, Rounded
 
 from ..quantity import Quantity
-from . import operators, scalars, values
+from . import formats, operators, scalars, symbols, values
+from .handlers import is_catching
 from .operators import operate
 from .scalars import NotExact, real
 from .values import COLLECTIONS, INERT, in_floats, is_array, leaves, lowered, mapped, number, scrubbed
@@ -76,6 +78,8 @@ def _call(function: Any, module: str, name: str, /, *arguments: Any, **options: 
     try:
         return _exactly(function, module, name, source, arguments, dict(options))
     except NotExact:
+        if is_catching():  # as when a factorisation's failure is to show that a matrix is not definite
+            values.rounded(None, source).use()
         return in_floats(function, source, arguments, options)
     except (TypeError, AttributeError, ValueError, OverflowError) as error:
         # It may want floats. It is asked again unless it has used up an argument, or is meant to change one.
@@ -91,14 +95,14 @@ def _call(function: Any, module: str, name: str, /, *arguments: Any, **options: 
             raise
         except Exception:
             raise error from None
-        return result.use() if result.double is None and root == "numpy" else result
+        return result.use() if (result.double is None and root == "numpy") or is_catching() else result
 
 
 def _exactly(function: Any, module: str, name: str, source: str, arguments: Any, options: Any) -> Any:
     root = module.partition(".")[0]
     if rule := _RULES.get(root, {}).get(name):
         return scrubbed(rule(*arguments, **options), source)
-    if root == "math":  # what is left gives a float
+    if root == "math" or isinstance(getattr(function, "__self__", None), Context):  # what is left rounds
         raise NotExact
     if name in _DRAWS and "random" in module:
         return _drawn(function(*lowered(arguments), **lowered(options)))
@@ -125,10 +129,7 @@ def _exactly(function: Any, module: str, name: str, source: str, arguments: Any,
 
         arguments = mapped(arguments, lambda item: to_sympy(item) if isinstance(item, Quantity) else item)
     elif root == "builtins" and name == "format" and isinstance(getattr(function, "__self__", None), str):
-        try:
-            return function(*arguments, **options)
-        except TypeError:
-            return function(*lowered(arguments), **lowered(options))
+        return formats.filled(function.__self__, *arguments, **options)
     # gmpy2 takes even an empty `**options` for an argument.
     return scrubbed(function(*arguments, **options) if options else function(*arguments), source)
 
@@ -193,6 +194,10 @@ def _accumulate(items: Any, func: Any = None, *, initial: Any = None) -> Any:
     return itertools.accumulate(items, func or partial(operate, operator.add), initial=initial)
 
 
+def _in_place(operation: scalars.Operation, left: Any, right: Any) -> Any:
+    return operators.in_place(operation)((left, right))
+
+
 def _statistic(function: Any) -> Callable[..., Any]:
     return lambda data, *others, **options: function([real(x) for x in data], *others, **options)
 
@@ -229,12 +234,15 @@ _RULES: dict[str, dict[str, Callable[..., Any]]] = {
     },
     "_operator": {
         **{name: partial(operate, getattr(operator, name)) for name in _OPERATORS},
+        **{f"i{name}": partial(_in_place, getattr(operator, name)) for name in _OPERATORS},
+        "is_": lambda *pair: symbols.identical(pair),
+        "is_not": lambda *pair: not symbols.identical(pair),
         "neg": operators.negative,
         "abs": _absolute,
         "setitem": lambda container, key, value: operators.store((value, container, key)),
     },
     "fractions": {"from_float": real, "from_decimal": real},
-    "decimal": {"Decimal": _decimal, "from_float": real, "divide": _refuse, "create_decimal": _refuse},
+    "decimal": {"Decimal": _decimal, "from_float": real},
     "itertools": {"accumulate": _accumulate},
     "json": {name: partial(getattr(json, name), parse_float=real) for name in ("load", "loads")},
     "statistics": {

@@ -6,7 +6,7 @@ import math
 import operator
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from types import CodeType
@@ -34,6 +34,7 @@ _OPERATORS: dict[type, Any] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
+_FROM_FLOATS = {"int", "round", "floor", "ceil", "trunc", "Fraction", "Rational", "Decimal"}
 _SLACK = 3
 """Rounding onto a simple number takes more characters than this beyond the number's own, as in `+1e-17`."""
 
@@ -136,17 +137,70 @@ def constant(value: Any, span: Span | None, source: str) -> Any:
 
 
 def defaults(code: CodeType) -> dict[int | str, CodeType]:
-    """By place or by keyword, those of a function's defaults that call nothing."""
-    found = _signatures(source_of(code.co_filename)).get(code.co_firstlineno, [])
+    """By place or by keyword, those of a function's defaults that are plain arithmetic."""
+    return _defaults(source_of(code.co_filename), code.co_filename, code.co_firstlineno)
+
+
+@lru_cache(maxsize=1024)
+def _defaults(source: str, filename: str, line: int) -> dict[int | str, CodeType]:
+    found = _signatures(source).get(line, [])
     if len(found) != 1:
         return {}
     keywords = zip((argument.arg for argument in found[0].kwonlyargs), found[0].kw_defaults, strict=True)
     nodes: list[tuple[int | str, ast.expr | None]] = [*enumerate(found[0].defaults), *keywords]
     return {
-        key: compile(ast.Expression(node), code.co_filename, "eval")
+        key: compile(ast.Expression(node), filename, "eval")
         for key, node in nodes
-        if node and not any(isinstance(part, ast.Call | ast.NamedExpr | ast.Await) for part in ast.walk(node))
+        if node and all(map(_is_arithmetic, ast.walk(node))) and type(getattr(node, "value", 0.0)) is not int
     }
+
+
+def _called(node: ast.AST) -> str:
+    function = getattr(node, "func", None)
+    return getattr(function, "id", getattr(function, "attr", ""))
+
+
+def _is_arithmetic(node: ast.AST) -> bool:
+    if isinstance(node, ast.Call):
+        return _called(node) in {*_FROM_FLOATS, *scalars.FUNCTIONS, "min", "max", "abs", "float"}
+    return not isinstance(node, ast.NamedExpr | ast.Await | ast.Lambda)
+
+
+def made_from_floats(source: str, place: int | str) -> set[str]:
+    """Names set as in `n = int(0.29 * 100)`, by the functions round a line or by the class of a name."""
+    return {name for name, places in _conversions(source) if place in places}
+
+
+@lru_cache(maxsize=64)
+def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
+    def is_conversion(node: Any) -> bool:
+        inside = (part for argument in getattr(node, "args", ())[:1] for part in ast.walk(argument))
+        return _called(node) in _FROM_FLOATS and len(node.args) == 1 and any(map(may_round, inside))
+
+    def may_round(node: Any) -> bool:
+        is_float = isinstance(node, ast.Constant) and isinstance(node.value, float)
+        return is_float or isinstance(node, ast.Div | ast.Mult) or _called(node) in scalars.FUNCTIONS
+
+    def within(node: Any, places: Container[int | str]) -> Iterator[tuple[str, Container[int | str]]]:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            lines = range(node.lineno + 1, (node.end_lineno or 0) + 1)
+            places = {node.name} if isinstance(node, ast.ClassDef) else lines
+        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
+            parts = list(ast.walk(node))
+            if any(is_conversion(part) for part in parts if isinstance(part, ast.Call)):
+                names = (part for part in parts if isinstance(part, ast.Name))
+                yield from ((name.id, places) for name in names if isinstance(name.ctx, ast.Store))
+        else:
+            for child in ast.iter_child_nodes(node):
+                yield from within(child, places)
+
+    return list(within(parsed(source), ()))
+
+
+def converted(value: Any) -> Any:
+    """What one of `made_from_floats` holds."""
+    fix = "compute it inside the claim"
+    return Rounded(value, located(f"{value} was computed from a float before its use", fix))
 
 
 @lru_cache(maxsize=64)

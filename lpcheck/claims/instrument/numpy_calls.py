@@ -12,7 +12,17 @@ import numpy as np
 from lpcheck.exact.rounding import Rounded
 
 from . import scalars
-from .arrays import as_given, elementwise, exactly, fitted, is_machine, narrowed, objects, operate
+from .arrays import (
+    as_given,
+    elementwise,
+    exactly,
+    fitted,
+    is_machine,
+    may_overflow,
+    narrowed,
+    objects,
+    operate,
+)
 from .scalars import NotExact, real
 from .values import leaves, mapped, marked, number, rounded
 
@@ -69,7 +79,9 @@ _CALCULATING = {
 }
 """How many of their arguments hold numbers, and not axes or places."""
 _DIVIDING = _names("mean average median var quantile percentile trapezoid polyint")
-_FLOATING = _names("digitize histogram histogram2d histogramdd interp roots polyfit gradient cov corrcoef")
+_FLOATING = _names(
+    "digitize histogram histogram2d histogramdd interp roots polyfit gradient cov corrcoef poly1d"
+)
 
 
 def call(function: Any, module: str, name: str, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
@@ -100,7 +112,28 @@ def call(function: Any, module: str, name: str, arguments: tuple[Any, ...], opti
         return _calculated(function, name, arguments, options)
     if name in _FLOATING or not {"linalg", "fft", "polynomial", "ma"}.isdisjoint(module.split(".")):
         raise NotExact
-    return _settled(function(*arguments, **options), name)
+    if "random" in module:
+        return _settled(function(*arguments, **options), name)
+    return _unlisted(function, name, arguments, options)
+
+
+def _unlisted(function: Any, name: str, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """One that is not known to calculate. Where its integers are large, it is asked again on objects."""
+    given = [as_given(x) if _lists_large(x) else x for x in arguments]
+    result = function(*given, **options)
+    if name not in _COPYING and is_machine(result) and result.dtype != bool:
+        arrays = [np.asarray(x) if isinstance(x, list) else x for x in given]
+        if any(is_machine(x) and may_overflow(x, result.dtype) for x in arrays):
+            exact = function(*(objects(x) if is_machine(x) else x for x in arrays), **options)
+            result = result if np.array_equal(exact, objects(result)) else exact
+    return _settled(result, name)
+
+
+def _lists_large(items: Any) -> bool:
+    """Beside an infinity, or an integer of another machine type, numpy would make floats of these."""
+    return isinstance(items, list | tuple) and any(
+        abs(x) > 2**53 if type(x) is int else _lists_large(x) for x in items
+    )
 
 
 def _settled(result: Any, name: str) -> Any:
@@ -125,7 +158,7 @@ def _ufunc(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -
     if name not in rules:
         if rules is scalars.SPECIAL and "(vectorized)" not in name:
             raise NotExact
-        return _settled(function(*arguments, **options), name)
+        return _unlisted(function, name, arguments, options)
     exact = getattr(elementwise(rules[name], ufunc.nin, _IDENTITIES.get(name)), method)
     if method == "at":
         return _mutated(exact, *arguments[:2], *map(objects, arguments[2:]))

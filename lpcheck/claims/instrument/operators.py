@@ -8,9 +8,9 @@ from typing import Any
 from lpcheck.exact.rounding import Rounded
 
 from ..quantity import Condition, Quantity, is_symbolic, tree_of
-from . import scalars
+from . import formats, scalars, symbols
 from .scalars import Operation
-from .values import INERT, RATIONAL, in_floats, is_array, is_sparse, library, lowered, marked, number
+from .values import INERT, RATIONAL, in_floats, is_array, is_sparse, library, marked
 
 Pair = tuple[Any, Any]
 _NUMBERS = (int, Fraction, float, Quantity, list, tuple, range)
@@ -19,6 +19,10 @@ _NUMBERS = (int, Fraction, float, Quantity, list, tuple, range)
 def operate(operation: Operation, left: Any, right: Any) -> Any:
     if type(left) in RATIONAL and type(right) in RATIONAL:
         return scalars.operate(operation, left, right)
+    if type(left) is str and operation is operator.mod:
+        return symbols.text_of(formats.interpolated(left, right), right)
+    if operation is operator.truediv or operation is operator.pow:
+        symbols.attempt(right if operation is operator.truediv else (left, right))
     origins = library(type(left)), library(type(right))
     if "cvxpy" in origins:
         return operation(for_cvxpy(left), for_cvxpy(right))
@@ -169,8 +173,5 @@ def store(triple: tuple[Any, Any, Any]) -> None:
     container[key] = value
 
 
-def formatted(value: Any, spec: str = "") -> str:
-    try:
-        return format(value, spec)
-    except (TypeError, ValueError):  # a Fraction takes no format before Python 3.12
-        return format(lowered(number(value)), spec)
+def formatted(value: Any, spec: str = "", conversion: Callable[[Any], str] | None = None) -> Any:
+    return symbols.text_of(formats.formatted(conversion(value) if conversion else value, spec), value)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from lpcheck.exact.rounding import Rounded
 
-from . import literals, operators
+from . import literals, operators, symbols
 from .calls import METHODS
 from .values import leaves, scrubbed
 
@@ -32,6 +32,7 @@ _BINARY = {
     "MATRIX_MULTIPLY": operator.matmul,
     "LSHIFT": operator.lshift,
 }
+_CONVERSIONS, _WITH_SPEC = (None, str, repr, ascii), 4
 _IMPLICIT_CALL_AFTER = ("MAKE_FUNCTION", "SET_FUNCTION_ATTRIBUTE", "GET_ITER", "GET_AITER", "CALL")
 
 Step = tuple[Any, ...]
@@ -42,7 +43,8 @@ class Hooks(NamedTuple):
     """Those that depend on the run. Each takes the name that is loaded, if any, and then the value."""
 
     variable: Callable[[str, Any], Any]
-    cell: Callable[[Any], Any]
+    cell: Callable[[bool, Any], Any]
+    """It is told whether plain Python may have made the value from a float."""
     attribute: Callable[[str, tuple[Any, Any]], Any]
     imported: Callable[[str, tuple[Any, Any]], Any]
     method: Callable[[str, Any], Any]
@@ -68,14 +70,16 @@ def original(code: CodeType) -> CodeType:
     return last.code if isinstance(last, _Original) else code
 
 
-def rewritten(code: CodeType, source: str, hooks: Hooks) -> CodeType:
+def rewritten(code: CodeType, source: str, hooks: Hooks, doubtful: set[str] | None = None) -> CodeType:
     from bytecode import Bytecode, Instr
 
+    if doubtful is None:
+        doubtful = literals.made_from_floats(source, code.co_firstlineno) if code.co_freevars else set()
     program = Bytecode.from_code(code, conserve_exception_block_stackdepth=True)
     old: list[Any] = list(program)
     places = [place for place, entry in enumerate(old) if isinstance(entry, Instr)]
     instructions = [old[place] for place in places]
-    rewriter = _Rewriter(instructions, source, hooks)
+    rewriter = _Rewriter(instructions, source, hooks, doubtful & set(code.co_freevars))
     replacements = dict(zip(places, rewriter.replacements(), strict=True))
     program.clear()
     for place, entry in enumerate(old):
@@ -99,8 +103,8 @@ def _through(function: Callable[[Any], Any], count: int = 1) -> list[Step]:
 
 
 class _Rewriter:
-    def __init__(self, instructions: list[Any], source: str, hooks: Hooks) -> None:
-        self.instructions, self.source, self.hooks = instructions, source, hooks
+    def __init__(self, instructions: list[Any], source: str, hooks: Hooks, doubtful: set[str]) -> None:
+        self.instructions, self.source, self.hooks, self.doubtful = instructions, source, hooks, doubtful
 
     def replacements(self) -> list[list[Any]]:
         steps = [self.replacement(instruction) for instruction in self.instructions]
@@ -146,8 +150,16 @@ class _Rewriter:
             case "STORE_SUBSCR" | "STORE_SLICE":
                 key = [("BUILD_SLICE", 2)] * (name == "STORE_SLICE")
                 return [*key, *_through(operators.store, 3), ("POP_TOP",)]
-            case "FORMAT_WITH_SPEC" | "FORMAT_VALUE" if name != "FORMAT_VALUE" or argument == 4:
-                return _through(lambda pair: operators.formatted(*pair), 2)
+            case "FORMAT_VALUE" | "FORMAT_WITH_SPEC" | "FORMAT_SIMPLE" | "CONVERT_VALUE":
+                flags = {"FORMAT_WITH_SPEC": _WITH_SPEC, "FORMAT_SIMPLE": 0}.get(name, argument)
+                text = partial(operators.formatted, conversion=_CONVERSIONS[flags & ~_WITH_SPEC])
+                return _through(lambda pair: text(*pair), 2) if flags & _WITH_SPEC else _through(text)
+            case "BUILD_STRING" if argument > 1:
+                return _through(symbols.joined, argument)
+            case "IS_OP":
+                return _through(lambda pair: symbols.identical(pair) != argument, 2)
+            case "MATCH_CLASS":
+                return [("COPY", 3), ("COPY", 3), *_through(symbols.matched, 2), ("POP_TOP",), instruction]
             case "LOAD_NAME":
                 return [instruction, *_through(partial(hooks.variable, argument))]
             case "LOAD_GLOBAL":
@@ -155,7 +167,7 @@ class _Rewriter:
                 null = [("PUSH_NULL",)] * argument[0]
                 return [*load, *null] if _NULL_IS_ABOVE else [*null, *load]
             case "LOAD_DEREF" if type(argument).__name__ == "FreeVar":
-                return [instruction, *_through(hooks.cell)]
+                return [instruction, *_through(partial(hooks.cell, argument.name in self.doubtful))]
             case "LOAD_ATTR" | "LOAD_METHOD":
                 return self.attribute(
                     *argument if isinstance(argument, tuple) else (name != "LOAD_ATTR", argument)
@@ -181,7 +193,7 @@ class _Rewriter:
     def constant(self, instruction: Any) -> list[Step]:
         value, place = instruction.arg, instruction.location
         if isinstance(value, CodeType):
-            return [("LOAD_CONST", rewritten(value, self.source, self.hooks))]
+            return [("LOAD_CONST", rewritten(value, self.source, self.hooks, self.doubtful))]
         if not any(isinstance(leaf, float | complex) for leaf in leaves(value)):
             return [("LOAD_CONST", value)]
         span = place and (place.lineno, place.col_offset, place.end_lineno, place.end_col_offset)

@@ -17,7 +17,6 @@ from contextlib import contextmanager, suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial, reduce
-from itertools import accumulate, starmap
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
@@ -25,17 +24,18 @@ from lpcheck.exact.errors import InputError
 from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, located, lose, paused
 
 from ..quantity import Quantity, Undecidable
-from . import calls, literals, operators, replay, scalars
+from . import calls, literals, operators, replay, scalars, symbols
 from .ownership import is_own, is_shipped
 from .replay import Namespace
 from .rewriting import Hooks, original, rewritten
-from .values import COLLECTIONS, INERT, in_floats, is_array, leaves, library, mapped, marked, number
+from .values import COLLECTIONS, INERT, RATIONAL, in_floats, is_array, leaves, library, mapped, marked, number
 
 EXACT = "__lpcheck_exact__"
 """A name in each namespace whose values rewritten code has made."""
 _TWIN, _PLAIN = "_lpcheck_twin", "_lpcheck_plain"
 _CACHED = type(lru_cache(len))
-_TAKING_FUNCTIONS = {map: 0, filter: 0, starmap: 0, reduce: 0, partial: 0, defaultdict: 0, accumulate: 1}
+_TAKING_FUNCTIONS = {map: 0, filter: 0, reduce: 0, partial: 0, defaultdict: 0}
+_CALLING_BACK = ("itertools", "heapq", "_bisect")
 _TESTED_PYTHONS = ((3, 11), (3, 12), (3, 13))
 _PROBE = """
 def probe(k, *rest, power=2):
@@ -250,13 +250,13 @@ def _parts(member: Any) -> list[Any]:
 
 def _default(function: FunctionType, value: Any, formula: CodeType | None) -> Any:
     """`formula` is what the source gives for this default, if that is plain arithmetic."""
-    if type(value) in INERT:
-        return value
     namespace, file = function.__globals__, _file(function)
-    if formula and isinstance(value, float | tuple):
+    if formula and type(value) is not bool and isinstance(value, float | tuple | int | Fraction | Decimal):
         with suppress(Exception):
             if eval(formula, namespace) == value:
-                return eval(rewritten(formula, literals.source_of(file), _HOOKS), namespace)
+                return eval(_rewritten(formula, id(formula)), namespace)
+    if type(value) in INERT:
+        return value
     for name, member in list(namespace.items()):
         if member is value and not name.startswith("_i"):
             return _global(namespace, name, value, file)
@@ -364,8 +364,10 @@ def _read_floats(value: Any, read: Callable[[float], Any]) -> Any:
     return _run.values[id(value)][1]
 
 
-def _cell(value: Any) -> Any:
+def _cell(is_doubtful: bool, value: Any) -> Any:
     """How plain Python came by a float in a closure cannot be told, unless it is a literal."""
+    if is_doubtful and type(value) in RATIONAL:
+        return literals.converted(value)
     return value if type(value) in INERT else _outside(value, "", only_if_written=True)
 
 
@@ -442,6 +444,7 @@ def _replay_exactly(home: Namespace, code: CodeType, source: str, scratch: Names
 def _attribute(name: str, pair: tuple[Any, Any]) -> Any:
     owner, value = pair
     kind = type(owner)
+    symbols.read(owner, name)
     if type(value) is BuiltinFunctionType:
         return value
     if isinstance(owner, ModuleType):
@@ -457,9 +460,10 @@ def _attribute(name: str, pair: tuple[Any, Any]) -> Any:
         return _global(vars(owner), name, value, vars(owner).get("__file__") or "")
     if library(kind) == "cvxpy":
         return _of_cvxpy(owner, name, value)
-    if type(value) in INERT:
-        return value
     home = owner if isinstance(owner, type) else kind
+    if type(value) in INERT:
+        is_shared = type(value) in RATIONAL and getattr(home, name, None) is value
+        return literals.converted(value) if is_shared and _is_converted(home, name) else value
     if not callable(value) and getattr(home, name, None) is value and _adopt(home):  # from a class's body
         return _outside(
             value, getattr(sys.modules.get(home.__module__), "__file__", ""), only_if_written=True
@@ -468,6 +472,18 @@ def _attribute(name: str, pair: tuple[Any, Any]) -> Any:
     if is_record or callable(value) or _adopt(home):
         return _outside(value)
     return value if library(kind) == "lpcheck" else marked(value, f".{name}")
+
+
+@lru_cache(maxsize=1024)
+def _is_converted(kind: type, name: str) -> bool:
+    """Whether plain Python made this attribute from a float, in the class's body."""
+    home = next((base for base in kind.__mro__ if name in vars(base)), kind)
+    namespace = getattr(sys.modules.get(home.__module__), "__dict__", {})
+    if EXACT in namespace or not _is_users(home):
+        return False
+    return any(
+        name in literals.made_from_floats(text, home.__name__) for text in replay.sources(namespace, "")
+    )
 
 
 def _of_cvxpy(owner: Any, name: str, value: Any) -> Any:
@@ -498,6 +514,16 @@ def _method(name: str, owner: Any) -> Any:
 
 
 def _callee(function: Any) -> Any:
+    exact = _exact_callee(function)
+    if not symbols.tracing.get() or not callable(function) or type(function) is partial:
+        return exact
+    if type(getattr(function, "__self__", None)) in COLLECTIONS:
+        return exact
+    is_users = all(map(_is_users, _parts(function) or [type(function)]))
+    return exact if is_users else symbols.guarded(function, exact, *calls.origin(function))
+
+
+def _exact_callee(function: Any) -> Any:
     kind = type(function)
     if kind is BuiltinFunctionType:
         if type(owner := function.__self__) is ModuleType:
@@ -551,13 +577,14 @@ def _shared_proxy(function: Any) -> Any:
         return partial(_with_exact_key, calls.proxy(function))
     if function is format:
         return operators.formatted
-    if function not in _TAKING_FUNCTIONS:
+    if function not in _TAKING_FUNCTIONS and calls.origin(function)[0] not in _CALLING_BACK:
         return calls.proxy(function)
-    place = _TAKING_FUNCTIONS[function]
+    place = _TAKING_FUNCTIONS.get(function)
 
     def with_exact_function(*arguments: Any, **options: Any) -> Any:
-        given = [_callee(x) if i == place else x for i, x in enumerate(arguments)]
-        return calls.proxy(function)(*given, **options)
+        given = [_callee(x) if place in (i, None) and callable(x) else x for i, x in enumerate(arguments)]
+        named = {key: _callee(x) for key, x in options.items() if key in ("key", "func") and place is None}
+        return calls.proxy(function)(*given, **options | named)
 
     return with_exact_function
 
@@ -579,7 +606,7 @@ def _compiled(text: str, is_expression: bool) -> CodeType:
 _HOOKS = Hooks(_variable, _cell, _attribute, _imported, _method, _callee)
 _NO_HOOKS = Hooks(
     variable=lambda _, value: value,
-    cell=lambda value: value,
+    cell=lambda _, value: value,
     attribute=lambda _, pair: pair[1],
     imported=lambda _, pair: pair[1],
     method=lambda name, owner: getattr(owner, name),

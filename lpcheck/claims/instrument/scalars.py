@@ -40,8 +40,6 @@ def operate(operation: Operation, left: Any, right: Any) -> Any:
         if kinds[0] is kinds[1] and operation not in COMPARISONS and _has_grown(left) and _has_grown(right):
             return _too_long(lowered(left)).through(operation, lowered(left), lowered(right))
         return operation(left, right)
-    if kinds[0] is str and operation is operator.mod:
-        return left % (right if "%s" in left or "%r" in left else lowered(right))
     left, right = number(left), number(right)
     if kinds != (type(left), type(right)):
         return operate(operation, left, right)

@@ -1,0 +1,96 @@
+"""Rounding that hides in text, in a library's integers, in an error, or in what was computed beforehand."""
+
+import bisect
+import decimal
+import heapq
+import itertools
+import math
+import operator
+import random
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import lpcheck as lc
+from lpcheck.claims.instrument.formats import formatted, interpolated
+
+BIG = 2**70
+
+
+def verdict(function, value):
+    return lc.claim(k=lc.integers(1))(lambda k: lc.quantity(function(k)) == value).check(k=3)
+
+
+def percent(k, n=int(0.29 * 100), tenth=Fraction(0.1)):
+    return n + tenth
+
+
+@pytest.mark.parametrize(
+    "function, value",
+    [
+        (lambda k: Fraction(f"{1 / k:.30f}"), Fraction(10**30 // 3, 10**30)),
+        (lambda k: Fraction("%.30f" % (1 / k)), Fraction(10**30 // 3, 10**30)),
+        (lambda k: Fraction(f"{1 / k:.30f}"), Fraction(10**30 // 3, 10**30)),
+        (lambda k: int(f"{BIG + k:.0f}"), BIG + 3),
+        (lambda k: Fraction(f"{math.sqrt(k):.20f}"), Fraction("1.73205080756887729353")),
+        (lambda k: [math.sqrt(k) > 1].count(True), 1),
+        (lambda k: int((math.sqrt(k) > 1) is True), 1),
+        (lambda k: Counter(math.sqrt(k) > i for i in range(4))[True], 2),
+        (lambda k: np.vecdot(np.array([k**30]), np.array([k**30])), 3**60),
+        (lambda k: np.polysub([2**62], [-(2**62)])[0], 2**63),
+        (lambda k: operator.imul(np.int64(k**30), np.array([k**30])[0]), 3**60),
+        (lambda k: np.argmin([2**60 + k, 2**60, np.inf]), 1),
+        (lambda k: heapq.nlargest(1, [BIG, BIG + k], key=float)[0], BIG + 3),
+        (lambda k: bisect.bisect_right([BIG, BIG + k], BIG, key=float), 1),
+        (lambda k: len(list(itertools.groupby([BIG, BIG + k], float))), 2),
+        (lambda k: max(itertools.accumulate([1, 1 / BIG], func=operator.truediv)), BIG),
+        (percent, Fraction(291, 10)),
+    ],
+)
+def test_it_is_exact(function, value):
+    assert verdict(function, value).verdict == "tight"
+
+
+def is_definite(corner):
+    try:
+        np.linalg.cholesky(np.array([[1, 1], [1, corner]]))
+    except np.linalg.LinAlgError:
+        return 0
+    return 1
+
+
+class Settings:
+    PERCENT = int(0.29 * 100)
+
+
+def counter(share):
+    count = int(share * 100)
+    return lambda k: count
+
+
+@pytest.mark.parametrize(
+    "function, value",
+    [
+        (lambda k: is_definite(1 + k / BIG), 1),
+        (lambda k: np.poly1d([1] + [0] * 70)(k), 3**70),
+        (lambda k: decimal.Context().add(10**40, k), 10**40 + 3),
+        (lambda k: Settings().PERCENT, 29),
+        (counter(0.29), 29),
+    ],
+)
+def test_it_is_undecided_at_its_line(function, value):
+    result = verdict(function, value)
+    assert result.verdict == "undecided"
+    assert "test_hidden_rounding.py:" in result.reason
+
+
+def test_a_number_that_a_double_holds_is_printed_as_python_prints_it():
+    draws = random.Random(0)
+    for _ in range(300):
+        double = draws.choice([0, 1, -1]) * draws.randrange(1000) * 2.0 ** draws.randint(-30, 30) + 0.0
+        spec = draws.choice(["", "+", "012", "<9"]) + draws.choice([".3f", ".0f", "e", ".4g", "g", ".20f"])
+        assert formatted(Fraction(double), spec) == format(double, spec)
+        template = f"%s%% %{spec.replace('<', '-')}|%3d"
+        assert interpolated(template, ("a", Fraction(double), 7)) == template % ("a", double, 7)
