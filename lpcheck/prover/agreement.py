@@ -24,8 +24,8 @@ from .models import is_family, with_indices, write_program
 from .tracing import Trace
 
 DISAGREES = (
-    "At {} the claim computes one thing on numbers and another on symbols. Do not branch on a parameter's "
-    "type, or carry state through a span."
+    "At {} the claim computes one thing on numbers and another on symbols. Do not carry state between "
+    "runs, or through a span."
 )
 _COMPARED_POINTS = 4
 _LARGEST_SIZE = 150
@@ -94,7 +94,7 @@ def _instance(program: programs.Program, values: Mapping[str, Fraction]) -> Line
 
 
 def _hypotheses_agree(traced: Trace, point: Point, verdict: str) -> bool:
-    """They may not if the claim tests a type."""
+    """They may not if the claim keeps state."""
     values: dict[str, Tree] = {name: Fraction(value) for name, value in point.items()}
     try:
         holds = all(Condition(_at(hypothesis, values)) for hypothesis in traced.hypotheses)

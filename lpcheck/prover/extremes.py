@@ -47,7 +47,7 @@ def points_near(domains: Mapping[str, Domain], model: Mapping[str, Fraction]) ->
         for whole in (round, ceil, floor):
             point: Point = {}
             for name, domain in domains.items():
-                value = model.get(name, Fraction(0))
+                value = Fraction(model.get(name, 0))
                 simple = value.limit_denominator(denominator or value.denominator)
                 point[name] = whole(value) if domain.whole else simple
             if (key := tuple(point.values())) not in seen and not outside(domains, point):

@@ -129,7 +129,10 @@ def test_a_claim_that_catches_what_a_symbol_raises_is_not_proved():
 
 @pytest.mark.parametrize("high", [9, None])
 def test_formulas_that_differ_from_the_code_give_no_status(high):
-    claim = lc.claim(n=lc.integers(1, high))(lambda n: lc.quantity(n) <= (1000 if isinstance(n, int) else n))
+    first_run = [1000]
+    claim = lc.claim(n=lc.integers(1, high))(
+        lambda n: lc.quantity(n) <= (first_run.pop() if first_run else n)
+    )
     derivation = claim.prove()
     assert derivation.status == "undecided" and "another on symbols" in derivation.reason
 

@@ -13,6 +13,7 @@ import sympy
 
 import lpcheck as lc
 from lpcheck.exact.errors import InputError
+from lpcheck.prover.extremes import points_near
 from lpcheck.prover.tracing import trace_at
 
 FAR = 7919
@@ -130,3 +131,8 @@ def test_names_messages_and_harmless_questions_leave_the_proof():
 
     assert trace_at(claim, {}).is_read
     assert claim.check(n=4).notes["size"] == "n is 4, or 4, 5"
+
+
+def test_a_case_that_fails_at_whole_values_proposes_its_own_point():
+    domains = {"n": lc.integers(1, 9), "x": lc.rationals(0, 1)}
+    assert next(points_near(domains, {"n": 4})) == {"n": 4, "x": 0}
