@@ -158,3 +158,15 @@ def test_a_fraction_does_not_slide_between_columns_of_equal_cost(monkeypatch):
     program.columns[2].integer = program.columns[3].integer = False
     solution = solve_program(program)
     assert solution.value == 1001 * 10**4 and len(solution.certificate["tree"]) < 100
+
+
+def test_a_knapsack_whose_values_follow_its_weights_is_split_by_its_count():
+    weights = Random(0).choices(range(20, 400), k=60)
+    room = sum(weights) // 2
+    best = np.zeros(room + 1, dtype=int)
+    for weight in weights:
+        best[weight:] = np.maximum(best[weight:], best[:-weight] + weight + 100)
+    solution = solve_program(
+        integer_program("max", [w + 100 for w in weights], [(None, weights, room)], high=1)
+    )
+    assert solution.value == best[room] and len(solution.certificate["tree"]) < 500

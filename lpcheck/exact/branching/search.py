@@ -140,15 +140,22 @@ class Search:
         self._add_sums()
 
     def _add_sums(self) -> None:
-        """Splitting a column may just pass its fraction to another of equal cost, so their sum is split."""
-        region, groups = self.region, defaultdict(list)
+        """Splitting a column may just pass its fraction to a similar one, so their sums are split too."""
+        region, (lower, upper) = self.region, self.region.ends
+        binaries: list[int] = []
+        by_cost: defaultdict[int, list[int]] = defaultdict(list)
         for j, cost in self.costs.items():
-            low, high = region.ends[0][j], region.ends[1][j]
-            if region.is_integer[j] and (low is None or high is None or high - low > 1):
-                groups[cost].append(j)
-        if sums := [region.add_row(dict.fromkeys(group, 1)) for group in groups.values() if len(group) > 1]:
-            self.copy.admit([j - region.width for j in sums])
-            self._selector = Selector(self.copy, self._selector.variables, sums)
+            if region.is_integer[j]:
+                is_wide = lower[j] is None or upper[j] is None or upper[j] - lower[j] > 1
+                (by_cost[cost] if is_wide else binaries).append(j)
+        sums = [region.add_row(dict.fromkeys(group, 1)) for group in by_cost.values() if len(group) > 1]
+        # Where all the costs are equal, rounding the bound already counts the binaries.
+        counts = (
+            [region.add_row(dict.fromkeys(binaries, 1))] if len({self.costs[j] for j in binaries}) > 1 else []
+        )
+        if counts or sums:
+            self.copy.admit([j - region.width for j in counts + sums])
+            self._selector = Selector(self.copy, self._selector.variables + counts, sums)
 
     def _restart(self) -> None:
         self.tree, self.entries = Tree(self.region), 0
