@@ -25,7 +25,7 @@ from lpcheck.checker.proof.terms import (
 from .. import inequalities
 from ..argument import Argument
 from ..failure import Unproved
-from .guessing import Guesser, Terms
+from .guessing import QUICK, THOROUGH, Guesser, Stage, Terms
 from .instances import NO_VALUE, holds, value
 from .search import conjuncts, find_steps
 from .solutions import total
@@ -33,7 +33,7 @@ from .solutions import total
 Guess = TypeVar("Guess")
 
 _MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<", "==": "=="}
-_MOST_TRIES = 3
+_MOST_TRIES = 5
 _MOST_PLAIN_POINTS = 64
 
 
@@ -51,7 +51,8 @@ def argue(argument: Argument, optimum: str, goal: Tree) -> None:
         if wanted:
             _bound(argument, guesser, is_dual, wanted)
     if program.is_feasible in conjuncts(goal) and not argument.context.facts.truth(program.is_feasible):
-        points = chain(_plain_points(guesser), guesser.optimal(False), guesser.loose(False))
+        points = chain(_plain_points(guesser), guesser.feasible(), guesser.polynomial(False))
+        points = chain(points, guesser.optimal(False, QUICK), guesser.optimal(False, THOROUGH))
         _first(guesser, "a feasible point", points, lambda point: exhibit(argument, optimum, point, None))
 
 
@@ -120,7 +121,7 @@ def _follows(argument: Argument, program: Program, bound: Tree | None) -> bool:
 
 
 def _bound(argument: Argument, guesser: Guesser, is_dual: bool, wanted: list[Tree | None]) -> None:
-    program, samples = guesser.program, guesser.samples(guesser.region)
+    program, samples = guesser.program, guesser.samples()
     if is_dual and not all(instance.is_linear for instance in samples):
         raise Unproved(
             "rows with a minimum or a maximum of variables are not combined; give hints", wanted[0] or FALSE
@@ -135,13 +136,20 @@ def _bound(argument: Argument, guesser: Guesser, is_dual: bool, wanted: list[Tre
             exhibit(argument, program.optimum, terms, shows)
         else:
             argument.exhibit(program.optimum, terms)
+        for bound in (bound for bound in wanted if bound and shows and bound != shows):
+            if has(shows, "sum"):  # comparing sums takes an induction, which is better without the optimum
+                argument.show((bound[0], shows[2], bound[2]))
+
+    def optimal(stage: Stage) -> Iterator[tuple[Terms, Tree | None]]:
+        for terms in guesser.optimal(is_dual, stage):
+            closed = None if claimed and _is_tight(guesser, claimed[2]) else guesser.optimum(stage)
+            yield terms, claimed if closed is None else (relation, optimum, closed)
 
     def attempts() -> Iterator[tuple[Terms, Tree | None]]:
-        for terms in guesser.optimal(is_dual):
-            closed = None if claimed and _is_tight(guesser, claimed[2]) else guesser.optimum()
-            yield terms, claimed if closed is None else (relation, optimum, closed)
-        for terms in guesser.loose(is_dual):
+        yield from optimal(QUICK)
+        for terms in guesser.polynomial(is_dual):
             yield from [(terms, claimed)] * all(_reaches(guesser, is_dual, terms, bound) for bound in wanted)
+        yield from optimal(THOROUGH)
 
     _first(
         guesser, "the multipliers" if is_dual else "an optimal point", attempts(), lambda pair: show(*pair)
@@ -149,8 +157,10 @@ def _bound(argument: Argument, guesser: Guesser, is_dual: bool, wanted: list[Tre
 
 
 def _first(guesser: Guesser, what: str, guesses: Iterator[Guess], prove: Callable[[Guess], None]) -> None:
-    failures = []
-    for guess in islice(guesses, _MOST_TRIES):
+    failures: list[Unproved] = []
+    tried: list[Guess] = []
+    for guess in islice((guess for guess in guesses if guess not in tried), _MOST_TRIES):
+        tried.append(guess)
         try:
             return prove(guess)
         except Unproved as failure:
@@ -160,23 +170,21 @@ def _first(guesser: Guesser, what: str, guesses: Iterator[Guess], prove: Callabl
         raise Unproved(reason, failures[0].formula, failures[0].model)
     hint = "proof.combine" if "multipliers" in what else "proof.exhibit"
     reason = f"no formula for {what} fits the small sizes; give one with {hint}"
-    if not guesser.samples(guesser.region):
+    if not guesser.samples():
         reason = f"no small size has a rational program with an optimum; give {what} with {hint}"
     raise Unproved(reason, guesser.program.is_feasible)
 
 
 def _is_tight(guesser: Guesser, bound: Tree) -> bool:
     with suppress(*NO_VALUE, KeyError):
-        solved = (
-            i for i in chain(guesser.samples(guesser.region), guesser.few()) if i.solution.value is not None
-        )
+        solved = (i for i in chain(guesser.samples(), guesser.few()) if i.solution.value is not None)
         return all(value(bound, instance.point) == instance.solution.value for instance in solved)
     return False
 
 
 def _reaches(guesser: Guesser, is_dual: bool, terms: Terms, bound: Tree | None) -> bool:
     with suppress(*NO_VALUE, KeyError):
-        for instance in guesser.samples(guesser.region) if bound else ():
+        for instance in guesser.samples() if bound else ():
             reached = total(instance.side(is_dual).model.objective, instance.values(is_dual, terms))
             if not holds((bound[0], reached, bound[2]), instance.point):
                 return False

@@ -1,10 +1,12 @@
 """Formulas for a family's optimum, points and multipliers, guessed from small sizes. They only propose."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 from lpcheck.checker.proof.programs import Program, Span
 from lpcheck.checker.proof.rules import Context
@@ -28,18 +30,40 @@ from .algebra import expanded, parsed, slope_and_rest, tidy
 from .fitting import Datum, Shape, bases, fit
 from .instances import NO_VALUE, Values, value
 from .samples import Region, region_of
-from .solutions import Choice, Instance, Vector, chosen, spans_of, total
+from .solutions import Choice, Instance, Vector, spans_of, total
 
 Terms = dict[str, Tree]
 Judge = Callable[[Terms, Instance], bool]
 
-_SAMPLES = {0: 1, 1: 26, 2: 70}
-_LARGEST_INSTANCE = 2500
-_EFFORT = 30_000
+
+class Stage(NamedTuple):
+    """How hard to look. The numbers go by how many parameters are free: one, two, or more."""
+
+    counts: tuple[int, int, int]
+    largest: tuple[int, int, int]
+    nonzeros: int
+    """Of the largest instance."""
+    effort: int
+
+
+QUICK = Stage((12, 36, 70), (15, 13, 12), 900, 2500)
+THOROUGH = Stage((26, 70, 110), (32, 20, 16), 2500, 30_000)
+_SMALL, _FEWEST_SAMPLES = 8, 7
 _PLAIN_SIZE = 80
 """With a larger guess in hand, other optimal solutions are looked at before it is tried."""
-_OPTIMAL = (solutions.leaning(1), solutions.leaning(-1), *map(solutions.smoothest, (1, 2, 3)))
-_LOOSE = tuple(map(solutions.polynomial, (1, 2)))
+_OPTIMAL = (
+    *map(solutions.cheapest, (solutions.early, solutions.late, solutions.outer)),
+    *map(solutions.smoothest, (1, 2, 3)),
+)
+_POLYNOMIAL = tuple(map(solutions.polynomial, (1, 2)))
+_FEASIBLE = tuple(solutions.cheapest(cost, False) for cost in (solutions.outer, solutions.central))
+
+
+class _Task(NamedTuple):
+    spans: Mapping[str, tuple[Span, ...]]
+    solve: Callable[[Instance], Vector | None]
+    judge: Judge
+    stage: Stage
 
 
 class Guesser:
@@ -51,6 +75,7 @@ class Guesser:
         self._instances: dict[tuple[tuple[str, Fraction], ...], Instance] = {}
         self._samples: dict[str, list[Instance]] = {}
         self._bases: list[Tree] = []
+        self._optima: dict[Stage, Tree | None] = {}
 
     def instance(self, point: Values) -> Instance:
         if (key := tuple(sorted(point.items()))) not in self._instances:
@@ -60,98 +85,89 @@ class Guesser:
     def few(self) -> Iterator[Instance]:
         """On each edge and inside, the smallest first. They are not solved."""
         regions = [*(self.region.pin(*edge) for edge in self.region.edges()), self.region]
-        points = [point for region in regions for point in region.points(6, 8)]
+        points = [point for region in regions for point in region.points(6, _SMALL)]
         for point in sorted(points, key=lambda point: sum(map(abs, point.values()))):
             with suppress(*NO_VALUE):
                 yield self.instance(point)
 
-    def samples(self, region: Region, count: int | None = None) -> list[Instance]:
+    def samples(self, region: Region | None = None, stage: Stage = QUICK) -> list[Instance]:
         """Those that have an optimum."""
-        if (key := f"{region.pinned} {count}") not in self._samples:
+        region = region or self.region
+        kind = min(max(len(region.free), 1), 3) - 1
+        return self._solved(region, stage.counts[kind], stage.largest[kind], stage.nonzeros)
+
+    def optimum(self, stage: Stage) -> Tree | None:
+        def judge(terms: Terms, instance: Instance) -> bool:
+            return value(terms[""], instance.point) == instance.solution.value
+
+        if stage not in self._optima:
+            task = _Task({"": ()}, lambda instance: {("", ()): instance.solution.value or ZERO}, judge, stage)
+            found = self._guess(self.region, task)
+            self._optima[stage] = found and found[""]
+        return self._optima[stage]
+
+    def optimal(self, is_dual: bool, stage: Stage) -> Iterator[Terms]:
+        """Points or multipliers that reach the optimum at every size that was tried."""
+        return self._solutions(is_dual, _OPTIMAL, stage, is_optimal=True)
+
+    def polynomial(self, is_dual: bool) -> Iterator[Terms]:
+        """They may fall short of the optimum."""
+        return self._solutions(is_dual, _POLYNOMIAL, QUICK, is_optimal=False)
+
+    def feasible(self) -> Iterator[Terms]:
+        return self._solutions(False, _FEASIBLE, QUICK, is_optimal=False)
+
+    def _solved(self, region: Region, count: int, largest: int, nonzeros: int) -> list[Instance]:
+        if (key := f"{region.pinned} {count} {largest}") not in self._samples:
             found = self._samples[key] = []
-            for point in region.points(count or _SAMPLES.get(len(region.free), 110), count and 8):
+            for point in region.points(count, largest):
                 if self.budget.is_spent:
                     break
                 with suppress(*NO_VALUE):
                     instance = self.instance(point)
                     found += [instance] * (instance.solution.value is not None)
-                    if instance.size > _LARGEST_INSTANCE:
+                    if instance.size > nonzeros and len(found) >= min(
+                        count, _FEWEST_SAMPLES * len(region.free)
+                    ):
                         break
         return self._samples[key]
 
-    def optimum(self) -> Tree | None:
+    def _solutions(
+        self, is_dual: bool, choices: Sequence[Choice], stage: Stage, is_optimal: bool
+    ) -> Iterator[Terms]:
         def judge(terms: Terms, instance: Instance) -> bool:
-            return value(terms[""], instance.point) == instance.solution.value
+            values = instance.values(is_dual, terms)
+            reached = total(instance.side(is_dual).model.objective, values)
+            is_enough = not is_optimal or reached == instance.solution.value
+            return is_enough and not instance.flaw(is_dual, values)
 
-        found = self._guess(self.region, {"": ()}, lambda i: {("", ()): i.solution.value or ZERO}, judge)
-        return found and found[""]
-
-    def optimal(self, is_dual: bool) -> Iterator[Terms]:
-        """Points or multipliers that reach the optimum at every size that was tried."""
-        seen, later = [], []
-        for choice in _OPTIMAL:
-            first = [chosen(instance, is_dual, choice) for instance in self.samples(self.region)[4:9]]
-            if first in seen:
+        seen, later, samples = [], [], self.samples(self.region, stage)
+        for choice in choices:
+            solve = partial(Instance.chosen, is_dual=is_dual, choice=choice)
+            if (first := [*map(solve, samples[:: len(samples) // 5 + 1])]) in seen:
                 continue
             seen.append(first)
-            if (terms := self._solution(is_dual, choice, True)) is not None:
+            found = self._guess(self.region, _Task(spans_of(self.program, is_dual), solve, judge, stage))
+            if found is not None:
+                terms = {name: term for name, term in found.items() if term != ZERO}
                 if _size(terms) > _PLAIN_SIZE:
                     later.append(terms)
                 else:
                     yield terms
         yield from sorted(later, key=_size)
 
-    def loose(self, is_dual: bool) -> Iterator[Terms]:
-        """Polynomial ones, which may fall short of the optimum."""
-        return (terms for choice in _LOOSE if (terms := self._solution(is_dual, choice, False)) is not None)
-
-    def _solution(self, is_dual: bool, choice: Choice, is_optimal: bool) -> Terms | None:
-        def judge(terms: Terms, instance: Instance) -> bool:
-            values = instance.values(is_dual, terms)
-            reached = total(instance.side(is_dual).model.objective, values)
-            return not instance.flaw(is_dual, values) and (
-                not is_optimal or reached == instance.solution.value
-            )
-
-        found = self._guess(
-            self.region, spans_of(self.program, is_dual), lambda i: chosen(i, is_dual, choice), judge
-        )
-        return found and {name: term for name, term in found.items() if term != ZERO}
-
-    def _guess(
-        self,
-        region: Region,
-        spans: Mapping[str, tuple[Span, ...]],
-        solve: Callable[[Instance], Vector | None],
-        judge: Judge,
-    ) -> Terms | None:
+    def _guess(self, region: Region, task: _Task) -> Terms | None:
         """Formulas for the inside of the region, with others on each edge where those fail."""
-        samples, vectors = self.samples(region), []
-        for instance in samples:
-            if self.budget.is_spent or (vector := solve(instance)) is None:
-                return None
-            vectors.append(vector)
-        data: dict[str, list[Datum]] = {name: [] for name in spans}
-        for number, (instance, vector) in enumerate(zip(samples, vectors, strict=True)):
-            for (name, indices), entry in vector.items():
-                own = {span[0]: Fraction(index) for span, index in zip(spans[name], indices, strict=True)}
-                data[name].append(Datum(number, {**instance.point, **own}, entry))
-        if not region.free:
-            return {name: pieces.table(data[name], spans[name]) for name in spans} if samples else None
-        clues, terms = self._clues(region, samples, vectors), {}
-        for name in spans:
-            own = tuple(
-                (index, *(substitute(end, region.pinned) for end in ends)) for index, *ends in spans[name]
-            )
-            if not samples or (term := pieces.formula(data[name], own, clues)) is None:
-                return None
-            terms[name] = term
+        if (terms := self._inside(region, task)) is None:
+            return None
         for name, term in dict.fromkeys([*region.edges(), *_poles(terms, region)]):
             edge = region.pin(name, term)
-            corners = [edge.pin(*corner) for corner in edge.edges()]
-            trials = [*self.samples(edge, 4), *(i for corner in corners for i in self.samples(corner, 1))]
-            if not all(_passes(judge, terms, instance) for instance in trials):
-                if (special := self._guess(edge, spans, solve, judge)) is None:
+            places = [(edge, 4), *((edge.pin(*corner), 1) for corner in edge.edges())]
+            trials = (
+                i for place, count in places for i in self._solved(place, count, _SMALL, QUICK.nonzeros)
+            )
+            if not all(_passes(task.judge, terms, instance) for instance in trials):
+                if (special := self._guess(edge, task)) is None:
                     return None
                 here = ("==", ("symbol", name), term)
                 terms = {
@@ -159,7 +175,34 @@ class Guesser:
                 }
         return terms
 
-    def _clues(self, region: Region, samples: list[Instance], vectors: list[Vector]) -> pieces.Clues:
+    def _inside(self, region: Region, task: _Task) -> Terms | None:
+        samples, vectors, spans = self.samples(region, task.stage), [], task.spans
+        for instance in samples:
+            if self.budget.is_spent or (vector := task.solve(instance)) is None:
+                return None
+            vectors.append(vector)
+        if not samples:
+            return None
+        data: dict[str, list[Datum]] = {name: [] for name in spans}
+        for number, (instance, vector) in enumerate(zip(samples, vectors, strict=True)):
+            for (name, indices), entry in vector.items():
+                own = {span[0]: Fraction(index) for span, index in zip(spans[name], indices, strict=True)}
+                data[name].append(Datum(number, {**instance.point, **own}, entry))
+        if not region.free:
+            return {name: pieces.table(data[name], spans[name]) for name in spans}
+        clues, terms = self._clues(region, samples, vectors, task.stage), {}
+        for name in spans:
+            own_spans = tuple(
+                (index, *(substitute(end, region.pinned) for end in ends)) for index, *ends in spans[name]
+            )
+            if (term := pieces.formula(data[name], own_spans, clues)) is None:
+                return None
+            terms[name] = term
+        return terms
+
+    def _clues(
+        self, region: Region, samples: list[Instance], vectors: list[Vector], stage: Stage
+    ) -> pieces.Clues:
         parts = [
             p
             for tree in self.trees
@@ -180,15 +223,14 @@ class Guesser:
         ]
         conditions = [("-", *part[1:]) for part in compared if not has(part, "at")]
         written = [part[1] for part in parts if part[0] == "^" and is_atom(part) and symbols(part[1]) <= free]
-        self._bases += _bases_in(region, samples, vectors) if not region.pinned else []
+        observed = _bases_in(region, samples, vectors)
+        self._bases += observed * (not region.pinned)
         found: list[Tree] = []
-        for base in (*_bases_in(region, samples, vectors), *self._bases, *written):
+        for base in (*observed, *self._bases, *written):
             with suppress(ZeroDivisionError):
                 base = tidy(substitute(base, region.pinned))
                 found += [base] * (base not in (*found, ZERO, ONE) and tidy(("/", ONE, base)) not in found)
-        return pieces.Clues(
-            region, ends, list(dict.fromkeys(conditions)), found[:3] or [Fraction(2)], _EFFORT
-        )
+        return pieces.Clues(region, ends, list(dict.fromkeys(conditions)), found[:3], stage.effort)
 
 
 def _trees(program: Program) -> Iterator[Tree]:

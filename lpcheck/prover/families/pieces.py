@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from itertools import combinations, product
+from functools import cache, cached_property
+from itertools import combinations, groupby, islice, product
 from typing import NamedTuple
 
 from lpcheck.checker.proof.programs import Span
@@ -13,10 +13,10 @@ from lpcheck.checker.proof.terms import ONE, ZERO, Tree, joined, node, subtrees,
 
 from .algebra import at, expanded, summands
 from .fitting import Datum, Shape, fit, fits
-from .instances import NO_VALUE, holds, value
+from .instances import NO_VALUE, value
 from .samples import Region
 
-_MOST_FORMULAS = 10
+_MOST_FORMULAS, _MOST_ENTRIES = 10, 4
 _MOST_LEAVES = 14
 _COLUMNS = (24, 100, 280)
 
@@ -46,6 +46,8 @@ def formula(data: Sequence[Datum], spans: Sequence[Span], clues: Clues) -> Tree 
     left = sum(1 << k for k, datum in enumerate(data) if datum.value)
     if not left:
         return ZERO
+    if (term := _sparse(data, spans, clues)) is not None:
+        return term
     search = _Search(data, spans, clues)
     explained = {ZERO: search.everything & ~left}
     while left:
@@ -58,6 +60,31 @@ def formula(data: Sequence[Datum], spans: Sequence[Span], clues: Clues) -> Tree 
     return _told_apart(
         explained, {c: bits for cut in search.cuts for c, bits in cut.conditions.items()}, search.everything
     )
+
+
+def _sparse(data: Sequence[Datum], spans: Sequence[Span], clues: Clues) -> Tree | None:
+    """A few entries at each size, whose places and values have formulas. Where places meet, values add up."""
+    sizes = [list(group) for _, group in groupby(data, lambda datum: datum.size)]
+    supports = [[datum for datum in group if datum.value] for group in sizes]
+    if (most := max(map(len, supports))) > _MOST_ENTRIES or 2 * most >= max(map(len, sizes)):
+        return None
+    terms = []
+    for rank in range(most):
+        entries = [
+            support[rank] if rank < len(support) else group[0]._replace(value=ZERO)
+            for support, group in zip(supports, sizes, strict=True)
+        ]
+        places = [
+            [entry._replace(value=entry.point[span[0]]) for entry in entries if entry.value] for span in spans
+        ]
+        found = []
+        for column in (*places, entries):
+            if (term := formula(column, (), clues)) is None:
+                return None
+            found.append(term)
+        here = (("==", ("symbol", span[0]), place) for span, place in zip(spans, found, strict=False))
+        terms.append(("if", joined("and", here), found[-1], ZERO))
+    return joined("+", terms)
 
 
 def table(data: Sequence[Datum], spans: Sequence[Span]) -> Tree:
@@ -95,8 +122,13 @@ class _Search:
 
     def next_formula(self, left: int) -> tuple[Tree, int] | None:
         """And the data that it gives."""
-        for columns in _COLUMNS:
-            for cell in self._cells(left):
+        rounds = [(columns, self._cells(left)) for columns in _COLUMNS]
+        if self.clues.bases:  # cutting a geometric sequence into polynomials would be in vain
+            rounds[:0] = [(columns, islice(self._cells(left), 2)) for columns in _COLUMNS[:2]]
+        for columns, cells in rounds:
+            for cell in cells:
+                if self.clues.effort < 0:
+                    return None
                 chosen = [datum for k, datum in enumerate(self.data) if cell >> k & 1]
                 for shape in self._shapes(columns):
                     if (key := (cell, shape, columns)) in self.tried or self.clues.effort < 0:
@@ -112,12 +144,12 @@ class _Search:
     def _shapes(self, columns: int) -> Iterator[Shape]:
         unknowns, whole = (*self.integers, *self.reals, *self.indices), [*self.integers, *self.indices]
         yield from (Shape(unknowns, is_quotient=False), Shape(unknowns))
-        for threshold in self._thresholds():
+        for threshold in self._thresholds:
             yield Shape((*unknowns, ("floor", threshold)))
         if columns == _COLUMNS[0]:
             return
         powers = []
-        for base in self.clues.bases:
+        for base in self.clues.bases or [Fraction(2)]:
             for highest in (1, 2) if columns == _COLUMNS[-1] else (1,):
                 counts = product(*(range(2 if name in self.indices else highest + 1) for name in whole))
                 exponents = (
@@ -148,6 +180,7 @@ class _Search:
                 cells = [part for cell in cells for part in (cell & bits, cell & ~bits) if part]
             yield max(cells, key=int.bit_count)
 
+    @cached_property
     def _thresholds(self) -> list[Tree]:
         """Real terms in the parameters that an index may be compared with."""
         scaled = (("*", real, n) for real in self.reals for n in self.integers)
@@ -162,10 +195,10 @@ class _Search:
         if self._cuts:
             return self._cuts
         own = {name for _, name in (*self.integers, *self.reals)}
-        ends, inside, periods = [], [], []
+        ends, inside = [], []
         for k, (index, (_, low, high)) in enumerate(zip(self.indices, self.spans, strict=True)):
             ends += [self._levels(("-", index, low), range(3)), self._levels(("-", high, index), range(3))]
-            marks = [*self.integers, *self.clues.ends, *self.indices[:k], *self._thresholds()]
+            marks = [*self.integers, *self.clues.ends, *self.indices[:k], *self._thresholds]
             marks += [("-", high, mark) for mark in (*self.integers, *self.indices[:k])]
             measures = [("-", index, mark) for mark in marks] + [("-", ("*", Fraction(2), index), high)]
             measures += [
@@ -189,17 +222,11 @@ class _Search:
             regimes += [self._levels(("-", ("*", n, x), y), (0,)) for x, y in ((a, b), (b, a))]
         regimes += [self._levels(("*", Fraction(k), real), (1,)) for real in self.reals for k in (1, 2)]
         backwards = [expanded(("-", span[2], ("symbol", span[0]))) for span in self.spans]
-        for period in map(Fraction, (2, 3, 4)):
-            multiples = {
-                n: ("*", period, ("floor", ("/", n, period)))
-                for n in (*self.indices, *backwards, *self.integers)
-            }
-            conditions = (
-                ("==", n, joined("+", (low, Fraction(r))))
-                for n, low in multiples.items()
-                for r in range(int(period))
-            )
-            periods.append(self._cut(conditions))
+        counted = {
+            term: [int(value(term, datum.point)) for datum in self.data]
+            for term in (*self.indices, *backwards, *self.integers)
+        }
+        periods = [self._residues(counted, period) for period in (2, 3, 4)]
         self._cuts = tuple(
             [cut for cut in kind if cut.conditions] for kind in (ends, inside, regimes, periods)
         )
@@ -220,10 +247,12 @@ class _Search:
             )
         return _Cut({})
 
-    def _cut(self, conditions: Iterator[Tree]) -> _Cut:
-        found = {
-            c: sum(1 << k for k, datum in enumerate(self.data) if holds(c, datum.point)) for c in conditions
-        }
+    def _residues(self, counted: dict[Tree, list[int]], period: int) -> _Cut:
+        found = {}
+        for (term, values), remainder in product(counted.items(), range(period)):
+            multiple = ("*", Fraction(period), ("floor", ("/", term, Fraction(period))))
+            condition = ("==", term, joined("+", (multiple, Fraction(remainder))))
+            found[condition] = sum(1 << k for k, number in enumerate(values) if number % period == remainder)
         return _Cut({condition: bits for condition, bits in found.items() if 0 < bits < self.everything})
 
 

@@ -17,9 +17,9 @@ from .instances import NO_VALUE, Values, holds, value
 
 _MARGIN = 3
 """So many of the smallest sizes may be special."""
-_LARGEST = {1: 32, 2: 20}
-_TRIES = 40
-_PRIMES = (7, 11, 13, 17, 19, 23)
+_TRIES, _FARTHEST = 40, 100
+_PRIMES = (37, 41, 43, 47, 53)
+"""Denominators past every size, so that a real number does not fall on a border by chance."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Region:
                     (name, expanded(("+", end, Fraction(side * (is_strict + k))))) for k in range(_MARGIN)
                 )
 
-    def points(self, count: int, largest: int | None = None) -> list[Values]:
+    def points(self, count: int, largest: int) -> list[Values]:
         """The smaller first. Where the hypotheses admit none that are small, there are none."""
         for margin in (_MARGIN, 0):
             chance, found = random.Random(0), dict[tuple[Fraction, ...], Values]()
@@ -90,7 +90,7 @@ class Region:
                     found.append((name, end, sum(signs) * (-1 if is_falling else 1), 0 not in signs))
         return found
 
-    def _draw(self, chance: random.Random, margin: int, largest: int | None) -> Values | None:
+    def _draw(self, chance: random.Random, margin: int, largest: int) -> Values | None:
         point: dict[str, Fraction] = {}
         for name in self.free:
             ends: dict[int, list[Fraction]] = {1: [], -1: [], 0: []}
@@ -103,17 +103,16 @@ class Region:
             if ends[0]:
                 point[name] = ends[0][0]
             elif name in self.reals:
-                reach = chance.choice([1, 3, *(abs(int(point[other])) + 2 for other in self.integers)])
+                reach = chance.choice([1, 3, *(2 * abs(int(point[other])) + 2 for other in self.integers)])
                 low = low if low is not None else (ZERO if high is None else high) - reach
                 high = high if high is not None else max(low, ZERO) + reach
-                parts = chance.choice(_PRIMES) * (1 + chance.randrange(3))
+                parts = chance.choice(_PRIMES)
                 point[name] = low + (high - low) * Fraction(1 + chance.randrange(parts - 1), parts)
             else:
-                top = largest or _LARGEST.get(len(self.free), 16)
                 first = math.ceil(low) if low is not None else min(margin, math.floor(high or 0) - 6)
-                last = max(top, first + (top // 2 if len(self.free) == 1 else 3))
+                last = max(largest, first + (largest // 2 if len(self.free) == 1 else 3))
                 last = last if high is None else min(last, math.floor(high))
-                if not -4 * top < first <= last < 4 * top:
+                if not -_FARTHEST < first <= last < _FARTHEST:
                     return None
                 point[name] = Fraction(chance.randint(first, last))
         is_inside = all(point[name].denominator == 1 for name in self.integers)

@@ -164,8 +164,12 @@ class Scope:
                 question = blocked.question
             if self.facts.closed:
                 return Form(ZERO)
-            if self.facts.truth(question) is not None:
-                raise Unproved(f"a term is undefined, since it needs {write(question)}", term)
+            if self.facts.truth(question) is not None:  # perhaps in words only, until a divisor has a sign
+                filed = dict(self.facts.table)
+                self.unblock(question)
+                if self.facts.table == filed:
+                    raise Unproved(f"a term is undefined, since it needs {write(question)}", term)
+                continue
             if question[0] == "!=":
                 self.sign(question[1])
             elif (

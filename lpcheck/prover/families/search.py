@@ -239,10 +239,9 @@ def _finish(scope: Scope, relations: list[Tree]) -> list[Any]:
         wrong = ("<" if -1 not in signs else ">" if 1 not in signs else "!=", term[1][1], ZERO)
         inner = scope.fork(wrong)
         rest = _contradiction(inner, [wrong])
-        return [
-            {"show": write(positive_form(wrong, False)), "proof": [*inner.steps(), *rest]},
-            write(term[1]),
-        ]
+        right = positive_form(wrong, False)
+        scope.know(right, {"show": write(right), "proof": [*inner.steps(), *rest]})
+        scope.take(write(term[1]))
     return _contradiction(scope, relations)
 
 
@@ -338,4 +337,5 @@ def _bounds(scope: Scope, name: str) -> list[tuple[str, Tree, bool]]:
             is_lower, strict = line[0] in signs, Fraction(0 not in signs)
             end = expanded(("+", ("/", line[1], -line[0]), strict if is_lower else -strict))
             found.append((name, end, is_lower))
-    return sorted(found[::-1], key=lambda bound: not bound[2])[:4]
+    found.reverse()
+    return sorted(found, key=lambda bound: not bound[2])[:4]

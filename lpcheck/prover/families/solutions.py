@@ -1,5 +1,6 @@
 """One size of a family, solved exactly: a point, multipliers, and what is wrong with proposed ones."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -30,6 +31,21 @@ class Side(NamedTuple):
     places: dict[str, Place]
 
 
+class _Position(NamedTuple):
+    """Of a column among all of them, and among those of its variable or its row."""
+
+    number: int
+    total: int
+    rank: int
+    count: int
+    indices: tuple[int, ...]
+
+
+Cost = Callable[[_Position], int]
+Choice = Callable[[Side, Fraction], Model]
+"""Picks one solution of a side, given its optimum. Among many, one that follows a formula is wanted."""
+
+
 def sign_rows(program: Program) -> dict[str, tuple[str, int]]:
     """The rows that just give a whole variable a sign, with both. A combination needs no weight on them."""
     found = {}
@@ -54,6 +70,7 @@ class Instance:
         self.rows = {(label, indices): row for label, indices, row in instances.rows(program, point)}
         self.direction = 1 if program.sense == "max" else -1
         self.implicit = sign_rows(program)
+        self._chosen: dict[tuple[bool, Choice], Vector | None] = {}
 
     @property
     def size(self) -> int:
@@ -107,6 +124,15 @@ class Instance:
     def side(self, is_dual: bool) -> Side:
         return self.dual if is_dual else self.primal
 
+    def chosen(self, is_dual: bool, choice: Choice) -> Vector | None:
+        if (is_dual, choice) not in self._chosen:
+            side = self.side(is_dual)
+            found = solve_program(flattened(choice(side, self.solution.value or ZERO)))
+            self._chosen[is_dual, choice] = (
+                None if found.value is None else {at: found.primal[name] for name, at in side.places.items()}
+            )
+        return self._chosen[is_dual, choice]
+
     def values(self, is_dual: bool, terms: Mapping[str, Tree]) -> dict[str, Fraction]:
         """Of terms in the indices, by column. One that is left out is 0."""
         spans = spans_of(self.program, is_dual)
@@ -158,31 +184,42 @@ def total(form: Linear, values: Mapping[str, Fraction]) -> Fraction:
     return sum((coefficient * of(key) for key, coefficient in form.items()), ZERO)
 
 
-Choice = Callable[[Side, Fraction], Model]
-"""Picks one solution of a side, given its optimum. Among many, one that follows a formula is wanted."""
-
-
-def chosen(instance: Instance, is_dual: bool, choice: Choice) -> Vector | None:
-    side = instance.side(is_dual)
-    found = solve_program(flattened(choice(side, instance.solution.value or ZERO)))
-    return None if found.value is None else {place: found.primal[name] for name, place in side.places.items()}
-
-
-def leaning(direction: int) -> Choice:
-    """An optimal solution that is small, the more so at the later indices or at the earlier ones."""
+def cheapest(cost: Cost, is_optimal: bool = True) -> Choice:
+    """The solution whose entries are smallest, at these prices."""
 
     def choice(side: Side, optimum: Fraction) -> Model:
         signed = {column.name: column for column in side.model.columns}
-        cost: Linear = {}
-        for rank, name in enumerate(list(side.places)[::direction], start=1):
-            weight, column = Fraction(rank * rank + len(signed)), signed[name]
-            if column.lower is None and column.upper is None:
-                cost |= dict.fromkeys(_size({name: ONE}), weight)
+        counts, ranks = Counter(own for own, _ in side.places.values()), Counter[str]()
+        objective: Linear = {}
+        for number, (name, (own, indices)) in enumerate(side.places.items()):
+            ranks[own] += 1
+            price = Fraction(cost(_Position(number, len(signed), ranks[own], counts[own], indices)))
+            if signed[name].lower is None and signed[name].upper is None:
+                objective |= dict.fromkeys(_size({name: ONE}), price)
             else:
-                cost[name] = weight if column.upper is None else -weight
-        return _on_face(side.model, optimum, cost)
+                objective[name] = price if signed[name].upper is None else -price
+        if is_optimal:
+            return _on_face(side.model, optimum, objective)
+        return side.model._replace(sense="min", objective=objective)
 
     return choice
+
+
+def early(place: _Position) -> int:
+    return (place.number + 1) ** 2 + place.total
+
+
+def late(place: _Position) -> int:
+    return (place.total - place.number) ** 2 + place.total
+
+
+def outer(place: _Position) -> int:
+    """Concave, which drives a distribution to the ends of its span."""
+    return place.rank * (place.count + 1 - place.rank) * (place.total + 1) + place.number
+
+
+def central(place: _Position) -> int:
+    return 1 + sum(index**4 for index in place.indices)
 
 
 def smoothest(order: int) -> Choice:
