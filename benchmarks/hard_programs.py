@@ -27,18 +27,23 @@ def lp_file(objective: Terms, constraints: Sequence[Constraint], free: Sequence[
     return "\n".join([*lines, *["Bounds"] * bool(free), *(f" {name} free" for name in free), "End", ""])
 
 
-def delsarte(n: int, d: int, q: int) -> str:
-    """The bound on a code of length n and distance d over q letters, less one."""
-    krawtchouk = [[1] * (n + 1), [n * (q - 1) - q * x for x in range(n + 1)]]
+def krawtchouk(n: int, q: int) -> list[list[int]]:
+    """The values of Krawtchouk's polynomials, by degree and argument."""
+    rows = [[1] * (n + 1), [n * (q - 1) - q * x for x in range(n + 1)]]
     for k in range(1, n):
-        krawtchouk.append(
+        rows.append(
             [
                 (((n - k) * (q - 1) + k - q * x) * last - (q - 1) * (n - k + 1) * before) // (k + 1)
-                for x, (before, last) in enumerate(zip(*krawtchouk[-2:], strict=True))
+                for x, (before, last) in enumerate(zip(*rows[-2:], strict=True))
             ]
         )
+    return rows
+
+
+def delsarte(n: int, d: int, q: int) -> str:
+    """The bound on a code of length n and distance d over q letters, less one."""
     distances = range(d, n + 1)
-    rows = [({f"A{x}": row[x] for x in distances}, ">=", -row[0]) for row in krawtchouk[1:]]
+    rows = [({f"A{x}": row[x] for x in distances}, ">=", -row[0]) for row in krawtchouk(n, q)[1:]]
     return lp_file({f"A{x}": 1 for x in distances}, rows)
 
 

@@ -9,29 +9,13 @@ code is 1 if an answer is wrong or missing. Times are reported and never judged.
 
 import argparse
 import csv
-import os
 import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-from netlib import Run, measure
-
-
-def program(words: list[str], seconds: int, scratch: Path) -> Run:
-    """The answer is all that the program printed."""
-    log = scratch / "log"
-
-    def become_it() -> None:
-        output = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
-        for stream in (1, 2):
-            os.dup2(output, stream)
-        os.execvp(words[0], words)
-
-    run = measure(become_it, seconds, scratch)
-    run.answer = log.read_text(errors="replace")
-    return run
+from processes import Run, program
 
 
 def by_lpcheck(path: Path, seconds: int, scratch: Path, *options: str) -> Run:
