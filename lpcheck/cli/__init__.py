@@ -1,5 +1,6 @@
 """The command line. Each command parses, calls the library, and hands the result to `report`."""
 
+import gc
 import io
 import os
 import sys
@@ -71,4 +72,5 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = INTERRUPTED
+    gc.freeze()  # spares the collections at exit, which would go through every module
     sys.exit(code)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from lpcheck.exact.collector import uncollected
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.files import write_text
 from lpcheck.exact.solution import Solution
@@ -24,9 +25,10 @@ def solve_files(
     seconds: float | None,
 ) -> int:
     """Solve each file within `seconds`, and return the exit code. A bad file does not stop the others."""
-    from lpcheck.exact.readers import read_program
-    from lpcheck.exact.solver import solve_program
-    from lpcheck.report.progress import with_tree_status
+    with uncollected():
+        from lpcheck.exact.readers import read_program
+        from lpcheck.exact.solver import solve_program
+        from lpcheck.report.progress import with_tree_status
 
     _check_outputs(paths, certificate, vipr)
     codes = set()

@@ -38,10 +38,10 @@ def solve(
     with paused():
         if isinstance(problem, LinearProgram | str | os.PathLike):
             from .readers import read_program
-            from .solver import solve_program
+            from .routes import solve_as_needed
 
             program = problem if isinstance(problem, LinearProgram) else read_program(Path(problem))
-            return solve_program(program, seconds)
+            return solve_as_needed(program, seconds)
         if isinstance(problem, Solvable) and not isinstance(problem, type):
             solution = problem.solve(seconds)
             if isinstance(solution, Solution):

@@ -83,13 +83,13 @@ def _search(program: LinearProgram, deadline: Deadline, start: NamedBasis | None
 
     def add(key: str, names: list[str], values: list[mpq]) -> None:
         evidence[key] = {name: str(value) for name, value in zip(names, values, strict=True) if value}
-        answer[key] = {name: _fraction(value) for name, value in zip(names, values, strict=True)}
+        answer[key] = {name: as_fraction(value) for name, value in zip(names, values, strict=True)}
 
     if outcome.status == "optimal":
         unit = mpq(1 if program.sense == "min" else -1, form.cost_scale)
         total = sum((cost * outcome.point[j] for j, cost in form.costs.items()), ZERO)
         value = total * unit + mpq(program.constant)
-        evidence["value"], answer["value"] = str(value), _fraction(value)
+        evidence["value"], answer["value"] = str(value), as_fraction(value)
         answer["basis"] = outcome.basis and by_name(program, outcome.basis)
         add("primal", columns, outcome.point)
         add(
@@ -141,6 +141,6 @@ class _LowestTerms:
     denominator: int
 
 
-def _fraction(value: mpq) -> Fraction:
+def as_fraction(value: mpq) -> Fraction:
     terms: Any = _LowestTerms(int(value.numerator), int(value.denominator))
     return Fraction(terms) if value else _NAUGHT

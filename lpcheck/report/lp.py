@@ -152,7 +152,11 @@ def _assignments(values: dict[str, mpq], count: int) -> str:
 def _values(title: str, values: Mapping[str, Fraction]) -> str:
     if len(values) > _LISTED:
         title, values = f"{title}, where not 0", {name: value for name, value in values.items() if value}
-    return _listing(title, [[name, _short(mpq(v.numerator, v.denominator))] for name, v in values.items()])
+    rows = [
+        [name, _short(mpq(value.numerator, value.denominator)) if place < _LISTED else ""]
+        for place, (name, value) in enumerate(values.items())
+    ]
+    return _listing(title, rows)
 
 
 def _listing(title: str, rows: list[list[str]]) -> str:

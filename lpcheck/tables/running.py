@@ -10,6 +10,7 @@ from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
 from lpcheck.claims.result import Result
 from lpcheck.exact.errors import InputError
+from lpcheck.exact.series import Series
 
 from . import pools, sources, worker
 from .grid import Grid
@@ -34,8 +35,9 @@ def sweep(
         with pools.cluster(dask) as pool:
             yield from _spread(pool, parcel, points)
         return
+    series = Series()
     if workers is None:
-        for result in _while_quick(claim, points, left):
+        for result in _while_quick(claim, points, left, series):
             left -= 1
             yield result
     size = min(workers or pools.cores(), left) if left else 0
@@ -43,14 +45,14 @@ def sweep(
         with pools.local(size) as pool:
             yield from _spread(pool, packed, points)
     else:
-        yield from (worker.row(claim, point) for point in points)
+        yield from (worker.row(claim, point, series) for point in points)
 
 
-def _while_quick(claim: Definition, points: Iterator[Point], total: int) -> Iterator[Result]:
+def _while_quick(claim: Definition, points: Iterator[Point], total: int, series: Series) -> Iterator[Result]:
     """Rows from this process, until the rest promises to be worth sharing out."""
     started = time.monotonic()
     for done, point in enumerate(points, 1):
-        yield worker.row(claim, point)
+        yield worker.row(claim, point, series)
         spent = time.monotonic() - started
         if min(spent, spent / done * (total - done)) > _START_UP_SECONDS:
             return

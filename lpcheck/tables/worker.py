@@ -23,6 +23,7 @@ from lpcheck.claims.instrument.rewriting import original
 from lpcheck.claims.instrument.runtime import exact_state, plain_cache
 from lpcheck.claims.result import Result
 from lpcheck.exact.errors import InputError
+from lpcheck.exact.series import Series
 
 RELEASE = f"lpcheck {__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
 
@@ -40,9 +41,10 @@ class Batch:
     seconds: float = 0
 
 
-def row(claim: Definition, point: Point) -> Result:
+def row(claim: Definition, point: Point, series: Series) -> Result:
     """A checked verdict without its certificates, which would outweigh it many times."""
-    return replace(claim.evaluate(point), solutions=())
+    with series.next_point():
+        return replace(claim.evaluate(point), solutions=())
 
 
 def pack(claim: Definition) -> bytes:
@@ -87,12 +89,12 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 @lru_cache(maxsize=1)
-def _unpack(parcel: bytes) -> Definition:
+def _unpack(parcel: bytes) -> tuple[Definition, Series]:
     function, name, domains, next_id = pickle.loads(parcel)
     if ids := sys.modules.get(_CVXPY_IDS):
         # cvxpy tells variables apart by serial number: a new one must not pass for one of the claim's.
         ids.ID_COUNTER.count = max(ids.ID_COUNTER.count, next_id)
-    return Definition(function, name, domains, {})
+    return Definition(function, name, domains, {}), Series()
 
 
 def judge(release: str, parcel: bytes, points: list[Point]) -> Batch:
@@ -100,13 +102,13 @@ def judge(release: str, parcel: bytes, points: list[Point]) -> Batch:
         return Batch(error=f"a worker has {RELEASE}, not {release}; install the same release there")
     with _one_at_a_time:
         try:
-            claim = _unpack(parcel)
+            claim, series = _unpack(parcel)
         except Exception as error:
             return Batch(error=f"a worker cannot load the claim ({error}); install what it imports there")
         batch, started = Batch(), time.monotonic()
         try:
             for point in points:
-                batch.rows.append(row(claim, point))
+                batch.rows.append(row(claim, point, series))
         except InputError as error:
             batch.error = str(error)
         batch.seconds = time.monotonic() - started

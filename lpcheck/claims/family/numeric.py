@@ -51,7 +51,7 @@ def model_of(parts: Parts) -> Model:
 
 
 def solve(parts: Parts, seconds: float | None) -> Solution:
-    from lpcheck.exact.solver import solve_program
+    from lpcheck.exact.routes import solve_as_needed
 
     try:
         model = model_of(parts)
@@ -62,7 +62,7 @@ def solve(parts: Parts, seconds: float | None) -> Solution:
         return found or Solution(status="undecided", statement=str(error))
     own = {column.name for column in model.columns}
     return restated(
-        solve_program(flattened(model), seconds),
+        solve_as_needed(flattened(model), seconds),
         lambda solution: replace(
             solution,
             primal={name: value for name, value in solution.primal.items() if name in own},

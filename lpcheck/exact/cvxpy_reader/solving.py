@@ -11,6 +11,7 @@ from ..branching.watching import pausing
 from ..errors import InputError
 from ..model import Column, LinearProgram, Row
 from ..rounding import Inexact, paused
+from ..routes import solve_as_needed
 from ..solution import Solution, restated
 from ..solver import solve_program
 from .problem import Reading, read
@@ -27,7 +28,7 @@ def solve_problem(problem: cp.Problem, seconds: float | None) -> Solution:
 
 def _solve_reading(reading: Reading, seconds: float | None) -> Solution:
     if not reading.strict:
-        return restated(solve_program(reading.program, seconds), partial(_in_own_terms, reading))
+        return restated(solve_as_needed(reading.program, seconds), partial(_in_own_terms, reading))
     start, columns = time.monotonic(), reading.program.columns
     with pausing(False):  # the point of an unfinished search may be one that is not allowed
         solution = solve_program(reading.program, seconds)

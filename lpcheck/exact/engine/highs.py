@@ -3,6 +3,7 @@
 import threading
 from dataclasses import dataclass
 from itertools import accumulate, chain
+from math import isfinite
 from typing import Any
 
 from gmpy2 import mpq
@@ -27,7 +28,9 @@ _NO_OPTIMUM = (
     HighsModelStatus.kUnboundedOrInfeasible,
 )
 _PRESOLVE_FROM = 2000  # coefficients; below that, presolve costs more than it saves
-_INTERIOR_FROM = 1000  # rows; from there, an interior-point method with crossover finds a basis sooner
+# Rows and coefficients from which an interior-point method with crossover finds a basis sooner.
+_INTERIOR_FROM = ((1000, 20_000), (4000, 0))
+_DEVEX, _CHOSEN = 1, -1
 _instances = threading.local()  # making an instance takes longer than solving a tiny program
 
 
@@ -53,12 +56,15 @@ class Proposer:
         highs = _load(model.costs, bounds, form.rows, model.entries)
         if highs is None:
             return Proposal(None)
-        is_large = len(form.rows) >= _INTERIOR_FROM and len(model.entries) >= 20 * _INTERIOR_FROM
+        solved = False
         if start:
             highs.setBasis(_as_given(form, start))
-            solved = self._run(highs, _LOOSE)
-        else:
-            solved = self._run(highs, _LOOSE, len(model.entries) >= _PRESOLVE_FROM, interior=is_large)
+            solved = self._run(highs, _LOOSE, is_warm=True)
+        if not start or highs.getModelStatus() == HighsModelStatus.kIterationLimit:
+            highs.clearSolver()
+            height, size = len(form.rows), len(model.entries)
+            is_large = any(height >= rows and size >= entries for rows, entries in _INTERIOR_FROM)
+            solved = self._run(highs, _LOOSE, size >= _PRESOLVE_FROM, interior=is_large)
         if solved and polish:
             rough = highs.getBasis()
             if not self._run(highs, _TIGHT):
@@ -109,7 +115,14 @@ class Proposer:
             None if highs.getModelStatus() in _NO_OPTIMUM else self._basis(highs.getBasis()), solved
         )
 
-    def _run(self, highs: Highs, tolerance: float, presolve: bool = False, interior: bool = False) -> bool:
+    def _run(
+        self,
+        highs: Highs,
+        tolerance: float,
+        presolve: bool = False,
+        interior: bool = False,
+        is_warm: bool = False,
+    ) -> bool:
         highs.setOptionValue("presolve", "on" if presolve else "off")
         highs.setOptionValue("solver", "ipm" if interior else "simplex")
         # IPX factorises a square of the rows' size. By itself it takes the dual only at twice as many rows.
@@ -118,6 +131,10 @@ class Proposer:
         highs.setOptionValue("dual_feasibility_tolerance", tolerance)
         highs.setOptionValue("time_limit", highs.getRunTime() + self._deadline.remaining())
         pivots = 1000 + (4 if self.is_wide else 100) * len(self._form.lower)
+        if is_warm:  # a start that needs more is worse than none
+            pivots = 1000 + len(self._form.rows) // 4
+        # The steepest edges at a given basis take longer to measure than the few pivots that follow.
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX if is_warm else _CHOSEN)
         highs.setOptionValue("simplex_iteration_limit", min(pivots, 2**31 - 1))
         highs.run()
         self._deadline.check()
@@ -128,6 +145,45 @@ class Proposer:
             return None
         statuses = list(map(int, found.col_status + found.row_status))[: len(self._form.lower)]
         return Basis(*({j for j, s in enumerate(statuses) if s == kind} for kind in (_BASIC, _UPPER, _ZERO)))
+
+
+@dataclass(slots=True)
+class Estimate:
+    """In the units of a scaled form."""
+
+    point: list[float]
+    multipliers: list[float]
+    iterations: int
+
+
+def estimate(
+    form: Form, model: Scaled, tolerance: float, iterations: int, deadline: Deadline
+) -> Estimate | None:
+    """A rough optimum by a first-order method, PDLP, which factorises nothing and gives no basis."""
+    n = form.width
+    bounds = (model.lower[:n], model.upper[:n], model.lower[n:], model.upper[n:])
+    highs = _load(model.costs, bounds, form.rows, model.entries)
+    if highs is None:
+        return None
+    _instances.highs = None  # these options suit no other solve
+    options = {"solver": "hipdlp", "presolve": "off", "kkt_tolerance": tolerance}
+    limits = {"pdlp_iteration_limit": iterations, "time_limit": highs.getRunTime() + deadline.remaining()}
+    for name, value in (options | limits).items():
+        highs.setOptionValue(name, value)
+    highs.run()
+    deadline.check()
+    found, used = highs.getSolution(), highs.getInfo().pdlp_iteration_count
+    # HiGHS says `unknown` where its own measure of the errors is a little above PDLP's.
+    if (
+        highs.getModelStatus() not in (HighsModelStatus.kOptimal, HighsModelStatus.kUnknown)
+        or used >= iterations
+    ):
+        return None
+    point, multipliers = list(found.col_value), list(found.row_dual)
+    is_whole = (len(point), len(multipliers)) == (n, len(form.rows)) and isfinite(
+        sum(point) + sum(multipliers)
+    )
+    return Estimate(point, multipliers, used) if is_whole else None
 
 
 def _load(

@@ -40,7 +40,7 @@ def not_linear(content: str) -> InputError:
 
 def _is_round(bound: Fraction) -> bool:
     """Whether a huge number could stand for infinity: it is short, or a short one's double written out."""
-    if bound.denominator != 1:
+    if bound.denominator != 1 or bound.numerator % 8:  # either kind ends in zeros, decimal or binary
         return False
     digits = write_integer(abs(bound.numerator))
     return len(digits.rstrip("0")) <= 17 or (len(digits) < 309 and float(f"{float(bound):.2e}") == bound)
