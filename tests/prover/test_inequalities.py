@@ -1,6 +1,13 @@
 """Each proof is replayed by the checker with no solver at hand, and each counterexample is evaluated."""
 
 import json
+import os
+import random
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +18,8 @@ from lpcheck.checker.proof.syntax import parse
 from lpcheck.checker.proof.terms import symbols
 from lpcheck.prover.budget import Budget
 from lpcheck.prover.failure import Unproved
-from lpcheck.prover.inequalities import find_steps
+from lpcheck.prover.inequalities import easy_steps, find_steps, nlsat, refuter
+from lpcheck.prover.oracle import confirms
 
 INTEGERS = "ijkmn"
 
@@ -54,6 +62,7 @@ def counterexample(text):
         "x >= 0 and y >= 0 => sqrt(x + y) <= sqrt(x) + sqrt(y)",
         "x > 0 => x^(1/2) == sqrt(x)",
         "x >= 0 and y <= 0 => sqrt(4*y^2*x/(1 + x)) == -2*y*sqrt(x/(1 + x))",
+        "0 <= x and x <= 1 => sqrt(sqrt(3))/(1 + x^2) <= 27/20",
         "n*(n + 1)/2 == floor(n*(n + 1)/2)",
         "m >= 1 => -floor(-n/m) <= (n + m - 1)/m",
         "a^4 + b^4 + c^4 + d^4 >= 4*a*b*c*d",
@@ -96,3 +105,70 @@ def test_the_cubic_law_proves_no_more_than_it_says(false, at):
     with pytest.raises(Rejected, match="do not prove"):
         rules.prove(*posed(false), [{"law": "cubic", "of": {"a": at}}], "it")
     assert counterexample(false).keys() == {"x"}
+
+
+@pytest.mark.parametrize(
+    ("text", "is_counterexample"),
+    [
+        ("n >= 1 => 2^n >= n^2", lambda n: n == 3),
+        ("x > 0 => x + 1/x > 2", lambda x: x == 1),
+        ("x >= 0 => sqrt(y^2*x) == y*sqrt(x)", lambda x, y: x > 0 > y),
+        ("floor(n^2/3) == n^2/3 or floor(n^2/3) == (n^2 - 2)/3", lambda n: n % 3),
+        ("k >= 1 => (1 - 1/k)^k <= 367/1000", lambda k: (1 - 1 / k) ** k > Fraction(367, 1000)),
+    ],
+)
+def test_a_false_formula_gets_a_counterexample(text, is_counterexample):
+    assert is_counterexample(**counterexample(text))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_maximum_on_a_grid_is_a_bound_or_has_a_counterexample(seed):
+    draw = random.Random(seed)
+
+    def term(depth):
+        shape = draw.choice(
+            ["({} + {})", "({} - {})", "{}*{}", "{}/(2 + n)*{}", "min({}, {})", "max({}, {})"]
+        )
+        return shape.format(term(depth - 1), term(depth - 1)) if depth else draw.choice("xxnn12")
+
+    def value(x, n):
+        return eval(text, {"x": Fraction(x), "n": Fraction(n)})
+
+    text = term(3)
+    bound = max(value(Fraction(j, 4), n) for j, n in product(range(5), range(4)))
+    claim = f"0 <= x and x <= 1 and 0 <= n and n <= 3 => {text} %s {bound} + 0*x"
+    assert value(**counterexample(claim % "<")) >= bound
+    try:
+        certified(claim % "<=")
+    except Unproved as failure:
+        assert value(**failure.model) > bound
+
+
+def test_z3_is_trusted_only_where_no_certificate_is_found(monkeypatch):
+    text = "x^6 - 3*x + 3 > 0"
+    monkeypatch.setattr(refuter.Refuter, "refute", lambda *_: None)
+    assert easy_steps(*posed(text), Budget(None)) is None
+    steps = find_steps(*posed(text), Budget(None))
+    context, formula = posed(text, confirms)
+    rules.prove(context, formula, steps, "it")
+    assert context.debts.trust == "solver"
+    with pytest.raises(Rejected, match="rests on a solver"):
+        rules.prove(*posed(text), steps, "it")
+
+
+def test_the_clock_ends_a_search_and_never_steers_it(monkeypatch):
+    class Spent(Budget):
+        is_spent = True
+
+    monkeypatch.setattr(nlsat, "Budget", Spent)
+    with pytest.raises(Unproved, match="not settled within"):
+        find_steps(*posed("x^6 - 3*x + 3 > 0"), Budget(None))
+
+
+def test_the_steps_depend_neither_on_hashes_nor_on_earlier_proofs():
+    texts = ["x >= 0 and y >= 0 => sqrt(x + y) <= sqrt(x) + sqrt(y)", "k >= 1 => (1 - 1/k)^k <= exp(-1)"]
+    code = f"import runpy; print([*map(runpy.run_path({str(Path(__file__))!r})['certified'], {texts[::-1]})])"
+    other = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": "7"}, capture_output=True, text=True
+    )
+    assert other.stdout.strip() == str([*map(certified, texts)][::-1])

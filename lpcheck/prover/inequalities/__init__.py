@@ -20,7 +20,7 @@ from .premises import weighted
 from .relations import formula_text
 from .search import Effort, Search, Stuck
 
-_FULL, _SMALL = Effort(3000, 150, 3000, 700, 10), Effort(150, 12, 100, 60, 1)
+_FULL, _SMALL = Effort(3000, 150, 3000, 700, 4), Effort(150, 12, 100, 60, 1)
 _FALSE = "it does not follow from the facts before it"
 _OPEN = "no proof of it was found"
 

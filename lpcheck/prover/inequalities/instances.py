@@ -42,7 +42,8 @@ class Instances:
         self.logs = [term[1] for term in self.terms.values() if term[0] == "log"]
 
     def definitions(self) -> Iterator[Instance]:
-        """What makes a root, a floor or a power of a negative number what it is."""
+        """What makes a root, a floor or a power of a negative number what it is. Linear facts come first."""
+        yield from self._enclosures(_DIGITS[:1], of_roots=True)
         for a, b in permutations((term[1] for term in self.terms.values() if term[0] == "sqrt"), 2):
             if c := self._scale(a, b):
                 yield instance("root-scaled", a=a, b=b, c=c)
@@ -146,9 +147,9 @@ class Instances:
                             else instance("power-sum", c=term[1], **ends)
                         )
 
-    def _enclosures(self, precisions: Sequence[int]) -> Iterator[Instance]:
+    def _enclosures(self, precisions: Sequence[int], of_roots: bool = False) -> Iterator[Instance]:
         for digits in precisions:
-            for term in (term for term in self.terms.values() if term[0] != "sqrt" and _is_number(term)):
+            for term in (t for t in self.terms.values() if (t[0] == "sqrt") == of_roots and _is_number(t)):
                 with suppress(reals.Unresolved):
                     low, high = reals.enclose(term)
                     for relation in ((">", term, -_above(-low, digits)), ("<", term, _above(high, digits))):

@@ -92,11 +92,13 @@ class Guide:
         return _point(solver.model()) if answer == "sat" else None
 
     def _check(self, solver: Any, text: str, effort: int) -> str:
-        milliseconds = int(min(self.budget.for_step() * 1000 + 1, 2**31 - 1))
+        """An answer that the clock cut short ends the search, so that no certificate depends on the clock."""
+        step = Budget(self.budget.for_step())
+        milliseconds = int(min(step.for_step() * 1000 + 1, 2**31 - 1))
         solver.set("rlimit", _EFFORT * effort, "timeout", milliseconds, "unsat_core", True)
         solver.from_string(text)
         answer = str(solver.check())
-        if self.budget.is_spent:
+        if step.is_spent:
             raise OutOfTime
         self.work += _OPEN_COST * effort if answer == "unknown" else 1
         return answer

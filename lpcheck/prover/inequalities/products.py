@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, islice
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
 from . import farkas
@@ -18,6 +18,8 @@ def combination(parts: Sequence[Signed]) -> Refutation | None:
     """The parts are positive, not negative, or zero."""
     if len(parts) > _EXACT_COLUMNS:
         parts = _proposed(parts)
+        if parts and (found := _by_kernel(parts)):
+            return found
     if not parts:
         return None
     ring = parts[0].ring
@@ -27,6 +29,18 @@ def combination(parts: Sequence[Signed]) -> Refutation | None:
         return None
     total = ring.total(parts[j] * fmpq(int(w.numerator), int(w.denominator)) for j, w in weights.items())
     return Refutation([total.text], total.used)
+
+
+def _by_kernel(parts: Sequence[Signed]) -> Refutation | None:
+    """Proposed parts usually have one vanishing combination, which elimination finds sooner than pivots."""
+    terms = [part.poly.to_dict() for part in parts]
+    monomials = sorted({monomial for own in terms for monomial in own})
+    reduced, rank = fmpq_mat([[own.get(m, 0) for own in terms] for m in monomials]).rref()
+    if rank != len(parts) - 1 or any(reduced[j, j] != 1 for j in range(rank)):
+        return None
+    weights = [*(-reduced[j, rank] for j in range(rank)), fmpq(1)]
+    total = parts[0].ring.total(part * weight for part, weight in zip(parts, weights, strict=True) if weight)
+    return None if 0 in total.signs else Refutation([total.text], total.used)
 
 
 def refute(
