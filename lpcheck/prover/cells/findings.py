@@ -1,10 +1,12 @@
 """What a cell shows of its program, and the steps that show it."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from lpcheck.checker import Rejected
 from lpcheck.checker.proof import rules
 from lpcheck.checker.proof.programs import Program
 from lpcheck.checker.proof.syntax import write
@@ -19,6 +21,27 @@ from .space import Point, Space
 
 
 @dataclass
+class Move:
+    """From a point along a ray, by `distance` if that is positive."""
+
+    distance: Tree
+    signs: list[Tree]
+    """Those of the slacks at the point, and of their rates along the ray."""
+    sums: dict[str, Tree]
+    """For each obligation, a term that shows it once these signs and that of the distance are known."""
+
+    def steps(self, argument: Argument, context: rules.Context, label: str, formula: Tree) -> list[Any]:
+        """Far shorter than a search, which would meet the level in every polynomial."""
+        if label in self.sums and not context.facts.truth(formula):
+            term = write(self.sums[label])
+            steps = [{"show": write(("<=", self.distance, ZERO)), "proof": [term]}, term]
+            with suppress(Rejected):
+                rules.prove(context, formula, steps, label)
+                return steps
+        return argument.find(context, formula, argument.budget)
+
+
+@dataclass
 class Finding:
     """In the region the conclusion holds, by a point or, if it `shows` something, by a sum of rows."""
 
@@ -30,6 +53,7 @@ class Finding:
     divisors: Region
     """The signs of the factors of the terms' denominators."""
     shows: Tree | None
+    move: Move | None = None
 
     @cached_property
     def short(self) -> Region:
@@ -46,6 +70,9 @@ class Finding:
     def carry_out(self, argument: Argument) -> None:
         """For an argument in which the region is assumed."""
         show_signs(argument, self.divisors)
+        for relation in self.move.signs if self.move else ():
+            if not argument.context.facts.truth(relation):
+                argument.show(relation)
         if argument.context.facts.closed:
             return
         terms = {name: write(term) for name, term in self.terms.items()}
@@ -56,7 +83,12 @@ class Finding:
         step |= {} if self.shows is None else {"shows": write(self.shows)}
         rule = rules.for_exhibit if self.shows is None else rules.for_combine
         inner, obligations, conclusion = rule(argument.context, step)
-        adopt(argument, [step | {"proofs": argument.proofs(inner, obligations)}], conclusion)
+        if self.move is None:
+            return adopt(argument, [step | {"proofs": argument.proofs(inner, obligations)}], conclusion)
+        proofs = {label: self.move.steps(argument, inner, label, f) for label, f in obligations.items()}
+        adopt(argument, [step | {"proofs": {label: p for label, p in proofs.items() if p}}], conclusion)
+        proof = self.move.steps(argument, argument.context, "", passed := self.conclusion[2])
+        adopt(argument, [{"show": write(passed), "proof": proof}], passed)
 
 
 class Solved:
@@ -89,7 +121,16 @@ class Solved:
         distance = (level - self.value) / (rate if self.system.direction > 0 else -rate)
         far = ("max", ZERO, self.term(distance))
         moves = {j: joined("*", (self.term(entry), far)) for j, entry in self.cell.ray.items()}
-        return self._exhibited(level, [distance, *self.cell.ray.values()], moves)
+        finding = self._exhibited(level, [distance, *self.cell.ray.values()], moves)
+        gain, value, zero = self.term(rate), self.term(self.value), self.space.field.zero
+        lead = ("-", *(self.optimum, value)[:: self.system.direction])
+        finding.move = move = Move(far[2], [(">", gain, ZERO)], {})
+        move.sums[""] = ("+", lead, ("*", gain, ("-", far, far[2])))
+        for i, (name, row) in enumerate(zip(self.program.rows, self.system.rows, strict=True)):
+            slack, growth = self.term(row.at(self.cell.point)), self.term(row.along(self.cell.ray, zero))
+            move.signs += (("==" if i in self.system.equations else ">=", t, ZERO) for t in (slack, growth))
+            move.sums[f"row {name}"] = ("+", slack, ("*", growth, far))
+        return finding
 
     def bounded(self, level: Ratio | None = None) -> Finding:
         """The optimum is no better than the level, by default its value; or the program is infeasible."""
