@@ -146,6 +146,13 @@ def _tie_verdict(certificate: dict[str, Any], claim: "Claim | None", seconds: fl
 
 def _tie_proof(certificate: dict[str, Any], claim: "Claim | None", seconds: float) -> Verified:
     name = certificate["claim"]
+    if name.startswith("the formula of ") and (claim is None or claim.id != name):
+        if claim is None:
+            return Verified(f"Whether its programs are those of {name[15:95]} is not checked", "arithmetic")
+        from lpcheck.prover.formulas import matching
+
+        matching.match(certificate, claim)
+        return Verified(f"Run again on symbols, {claim.id} builds this program")
     claim = claim or _papers_claim(name)
     if claim is None:
         return Verified(

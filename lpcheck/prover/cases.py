@@ -35,15 +35,20 @@ def case(point: Point, **content: object) -> dict[str, Any]:
     return {"at": {name: str(value) for name, value in point.items()}, **content}
 
 
-def splits(claim: Definition) -> Iterator[list[Range]]:
-    """The ways to take finite parameters value by value that let the claim be read, the smallest first."""
+def finite_splits(claim: Definition) -> list[tuple[list[Range], list[Point]]]:
+    """The ways to take finite parameters value by value, the smallest first."""
     finite = [name for name in claim.domains if finite_ranges(claim, [name])][:_MOST_FINITE_PARAMETERS]
     options = []
     for names in (names for size in range(len(finite)) for names in combinations(finite, size + 1)):
         ranges = finite_ranges(claim, names) or []
         if len(points := list(islice(points_of(ranges), MOST_CASES + 1))) <= MOST_CASES:
             options.append((ranges, points))
-    for ranges, points in sorted(options, key=lambda option: len(option[1])):
+    return sorted(options, key=lambda option: len(option[1]))
+
+
+def splits(claim: Definition) -> Iterator[list[Range]]:
+    """Those that let the claim be read."""
+    for ranges, points in finite_splits(claim):
         if next((read for point in points if (read := _is_read(claim, point)) is not None), False):
             yield ranges
 

@@ -66,7 +66,8 @@ def plot_formula(formula: Formula) -> Figure:
 def _curve(picture: Figure, formula: Formula) -> list[Any]:
     ((name, domain),) = formula.subject.domains.items()
     axes, x = picture.add_subplot(), _samples(formula, name, 2001)
-    handles, heights = [], []
+    handles: list[Any] = []
+    heights = []
     for number, piece in enumerate(formula.pieces):
         inside, colour = _inside(formula, piece.region, {name: x}), _colour(number, piece)
         if piece.term is None:

@@ -10,15 +10,17 @@ from typing import Any
 
 from lpcheck.checker.loss_program import PROGRAMS
 from lpcheck.checker.proof.syntax import write
-from lpcheck.checker.proof.terms import Tree, joined, mapped
-from lpcheck.claims.domains import integers, rationals, respelt
+from lpcheck.checker.proof.terms import TRUE, Tree, joined, mapped
+from lpcheck.claims.domains import Point, integers, rationals, respelt
 from lpcheck.claims.quantity import Quantity, condition_of, tree_of
+from lpcheck.exact.api import solve
 from lpcheck.exact.errors import InputError
+from lpcheck.exact.solution import Solution
 from lpcheck.prover.formulas.ranges import narrowed
 from lpcheck.prover.formulas.subject import Bound, Subject
 
 from . import formulas
-from .programs import SPELLINGS
+from .programs import SPELLINGS, LossProgram
 
 MAX_UNITS = 200
 
@@ -42,9 +44,13 @@ def loss_subject(name: str, ranges: Mapping[str, object]) -> Subject:
     if fixed.get("q") == 0:
         values["qp"] = Fraction(0)
     programs = loss_programs(name, **values)
-    return Subject(
-        name, fixed, domains, hypotheses, programs, [], list(_bounds(name, **values)), formulas.NOTATION
-    )
+
+    def solve_at(point: Point, deadline: float | None) -> Solution:
+        given: dict[str, Any] = fixed | point
+        return solve(LossProgram(name, **given))
+
+    bounds = list(_bounds(name, **values))
+    return Subject(name, fixed, domains, hypotheses, programs, [], bounds, formulas.NOTATION, solve_at)
 
 
 def loss_programs(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) -> list[dict[str, Any]]:
@@ -55,7 +61,7 @@ def loss_programs(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: A
     splits = range(K + 1)
     if is_linear or (level == "1" if sign == 1 else is_flat):
         splits = range(K, K + 1) if sign == 1 else range(1)
-    programs = []
+    programs: list[dict[str, Any]] = []
     for split in splits:
         tag = f"_{split}" * (len(splits) > 1)
         rho = [f"rho{k}{tag}" for k in range(1, M + 1)]
@@ -93,7 +99,7 @@ def _bounds(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) ->
     def bound(source: str, value: Any, *conditions: Any) -> Iterator[Bound]:
         if all(condition is not False for condition in conditions):
             where = (condition_of(c).tree for c in conditions if c is not True)
-            yield Bound(source, "<=", _plain(value), joined("and", where))
+            yield Bound(source, "<=", _plain(value, True), _plain(joined("and", where), True))
 
     kappa = Fraction(K, M)
     affordable = mean <= 1 - kappa
@@ -105,15 +111,23 @@ def _bounds(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) ->
         )
     else:
         q_c, u = formulas.q_c(mean, gini), formulas.u(kappa, mean, gini)
-        yield from bound("Lemma 4.2, small q", K * (q_c - q + qp), affordable, q_c * u >= q)
+        yield from bound("Lemma 4.2, small q", K * (q_c - q + qp), affordable, q <= q_c * u)
         if (q == 0) is not True:
-            yield from bound("Lemma 4.2, large q", K * qp, affordable, u > 0, q * u > q_c)
+            is_large = q * u > q_c if isinstance(u, Quantity) or u <= 0 else q > q_c / u
+            yield from bound("Lemma 4.2, large q", K * qp, affordable, u > 0, is_large)
 
 
-def _plain(value: Any) -> Tree:
-    """Without names, and without the zeros that fixed parameters leave."""
+def _plain(value: Any, keeps_names: bool = False) -> Tree:
+    """Without the zeros, ones and quotients of fractions that fixed parameters leave."""
     tree = value if isinstance(value, tuple) else tree_of(value)
-    if isinstance(tree, tuple) and tree[0] == "named":
-        return _plain(tree[2])
-    tree = mapped(tree, _plain)
-    return tree[1] if isinstance(tree, tuple) and tree[0] in "+-" and tree[2] == 0 else tree
+    if isinstance(tree, Fraction) or tree is TRUE:
+        return tree
+    if tree[0] == "named":
+        meaning = _plain(tree[2], keeps_names)
+        return ("named", tree[1], meaning) if keeps_names and tree[1] in ("q_c", "u") else meaning
+    tree = mapped(tree, lambda part: _plain(part, keeps_names))
+    if tree[0] == "/" and isinstance(tree[2], Fraction) and tree[2].denominator > 1:
+        tree = ("*", 1 / tree[2], tree[1])
+    if tree[0] == "*" and tree[1] == 1:
+        return tree[2]
+    return tree[1] if tree[0] in "+-" and tree[2] == 0 else tree

@@ -15,7 +15,7 @@ from typing import Any
 
 from lpcheck.exact.rounding import Inexact, Rounded
 
-from ..quantity import Quantity
+from ..quantity import Quantity, is_symbolic, tree_of
 from . import formats, operators, scalars, symbols, values
 from .handlers import is_catching
 from .operators import operate
@@ -169,6 +169,8 @@ def _extreme(function: Any, relation: scalars.Operation) -> Callable[..., Any]:
         for item in items[1:]:
             if isinstance(mark := best if isinstance(best, Rounded) else item, Rounded):
                 best = mark.through(function, best, item)
+            elif any(isinstance(side, Quantity) and is_symbolic(side.tree) for side in (best, item)):
+                best = Quantity((function.__name__, tree_of(best), tree_of(item)))
             elif operate(relation, item, best):
                 best = item
         return scrubbed(best)

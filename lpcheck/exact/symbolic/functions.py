@@ -6,6 +6,7 @@ What arithmetic cannot open, such as a symbol, exp(-eps) or min(a, b), is an ato
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import gcd
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -81,6 +82,12 @@ class Factor:
             lead, rest = map(fraction, self.polynomial.coeffs())
             left, right = self.gains[0] if lead == 1 else _unscaled(self.gains[0]), -rest / lead
         return (RELATION_OF[signs], left, right)
+
+    def split(self) -> tuple[Polynomial, Fraction]:
+        """Terms with coprime whole coefficients and no constant, and their value where the factor is zero."""
+        constant = self.polynomial(*[fmpq(0)] * len(self.polynomial.degrees()))
+        common = gcd(*(int(weight.p) for weight in (self.polynomial - constant).coeffs()))
+        return (self.polynomial - constant) / common, -fraction(constant) / common
 
 
 Oracle = Callable[[Polynomial], int]

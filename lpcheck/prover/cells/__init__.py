@@ -3,6 +3,7 @@
 A basis that is optimal at one point stays so in a cell: a region in which some polynomials keep their signs.
 """
 
-from .goals import Infeasible, argue
+from ..failure import Infeasible
+from .goals import argue
 
 __all__ = ["Infeasible", "argue"]

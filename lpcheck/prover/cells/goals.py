@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from lpcheck.checker.proof.programs import for_program
 from lpcheck.checker.proof.rules import Context
+from lpcheck.checker.proof.syntax import write
 from lpcheck.checker.proof.terms import RELATIONS, Tree, joined, subtrees, symbols
 from lpcheck.exact.symbolic.functions import Ratio, atoms_in, sign_of
 from lpcheck.exact.symbolic.linear import NotLinear, System, data_atoms, system_of
@@ -41,6 +42,8 @@ def argue(argument: Argument, optimum: str, goal: Tree) -> None:
     for step in (step for proof in proofs for step in proof):
         if step not in argument.steps:
             argument.take(step)
+    for term in search.space.gaps:
+        argument.take({"law": "whole", "of": {"n": write(term)}})
 
 
 def space_of(context: Context, mentioned: list[Tree], budget: Budget) -> tuple[Space, list[System]]:

@@ -10,7 +10,7 @@ import z3
 from lpcheck.checker.fields import write_rational
 from lpcheck.checker.proof.facts import Facts
 from lpcheck.checker.proof.terms import ANY, FALSE, RELATIONS, Signs, Tree
-from lpcheck.exact.symbolic.functions import Factor, Field, Polynomial, atoms_in, fraction, rational
+from lpcheck.exact.symbolic.functions import Factor, Field, Polynomial, Ratio, atoms_in, fraction, rational
 from lpcheck.exact.symbolic.regions import Region
 
 from ..budget import Budget
@@ -76,6 +76,8 @@ class Space:
         self._possible: dict[Factor, Signs] = {}
         self._seen: list[Point] = []
         self._cuts: list[Tree] = []
+        self.gaps: list[Tree] = []
+        """Whole terms in several integers that were cut between 0 and 1."""
         self._borders: dict[Factor, None] = {}
         self._is_inside_covered = False
         for fact in given:
@@ -88,9 +90,24 @@ class Space:
             point = self._point([*formulas, *self._cuts])
             if point is None or (atom := point.fractional()) is None:
                 break
-            below = Fraction(floor(point.values[atom]))
-            self._cuts.append(("or", ("<=", atom, below), (">=", atom, below + 1)))
+            term, below = self._gap(point) or (atom, Fraction(floor(point.values[atom])))
+            self._cuts.append(("or", ("<=", term, below), (">=", term, below + 1)))
         return point
+
+    def is_whole(self, factor: Factor) -> bool:
+        pairs = zip(self.field.atoms, factor.polynomial.degrees(), strict=True)
+        return all(atom in self.integers for atom, degree in pairs if degree > 0)
+
+    def _gap(self, point: Point) -> tuple[Tree, Fraction] | None:
+        """Beside a border such as 2k = 2m + 1 is a strip without integers. No cut on k or m closes it."""
+        for factor in filter(self.is_whole, self._borders):
+            terms, root = factor.split()
+            value = fraction(terms(*point.near))
+            if len(terms) > 1 and value.denominator > 1 and abs(value - root) < 1 and not point.irrational:
+                term, below = self.field.term(Ratio(terms, self.field.one.top)), Fraction(floor(value))
+                self.gaps.append(("-", term, below))
+                return term, below
+        return None
 
     def find_inside(self, formulas: Sequence[Tree]) -> Point | None:
         """Off the known borders, if it can be: a cell that is found on a border may be no more than that."""

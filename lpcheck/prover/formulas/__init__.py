@@ -4,6 +4,7 @@ from lpcheck.exact.errors import InputError
 
 from ..budget import Budget
 from . import fixed_shape
+from .joining import joined_formula
 from .reading import subject_of
 from .result import Formula, Piece
 from .subject import Subject
@@ -12,6 +13,12 @@ __all__ = ["Formula", "Piece", "Subject", "formula_of", "subject_of"]
 
 
 def formula_of(subject: Subject, seconds: float | None) -> Formula:
+    return _formula(subject, Budget(seconds))
+
+
+def _formula(subject: Subject, budget: Budget) -> Formula:
+    if subject.cases:
+        return joined_formula(subject, budget, _formula)
     if subject.is_family:
         raise InputError(f"the size of the LP of {subject.name} depends on its parameters; give them values")
-    return fixed_shape.formula_of(subject, Budget(seconds))
+    return fixed_shape.formula_of(subject, budget)

@@ -24,11 +24,12 @@ from ..cells.findings import adopt, settle_divisors, steps_for
 from ..cells.goals import space_of
 from ..failure import Unproved
 from ..oracle import confirms
+from .confirming import confirm
 from .cover import Patch, patches
 from .merging import Group, grouped, merge
-from .result import Formula, Piece
-from .spelling import solved_for
-from .subject import Subject
+from .result import Formula, Piece, certificate_of
+from .spelling import rounded, solved_for
+from .subject import NoParameters, Subject
 
 _STATUSES = ("optimal", "unbounded", "infeasible")
 
@@ -42,11 +43,11 @@ def formula_of(subject: Subject, budget: Budget) -> Formula:
             part.enforce(stage)
         except (Interrupted, Unproved) as error:
             if stage != work.merge:
-                is_late = isinstance(error, Interrupted) or part.is_spent
-                work.obstacle = work.obstacle or (
-                    f"the limit of {budget.limit} was too short" if is_late else error.reason
-                )
-    return work.checked()
+                cause = error.reason if isinstance(error, Unproved) and not part.is_spent else ""
+                work.obstacle = work.obstacle or cause or f"the limit of {budget.limit} was too short"
+    formula = work.checked()
+    confirm(formula, budget)
+    return formula
 
 
 class _Work:
@@ -86,7 +87,7 @@ class _Work:
         for patch in patches(self.space, self.systems, self.space.field.of(("symbol", self.level))):
             self.patches.append(patch)
         if not self.patches:
-            raise InputError(f"no parameters of {self.subject.name} meet its hypotheses; give other values")
+            raise NoParameters(self.subject.name)
 
     def merge(self) -> None:
         self.groups = grouped(self.patches)
@@ -127,7 +128,7 @@ class _Work:
         if not pieces:
             return Formula(self.subject, [], False, reason=reason)
         shown = [*((conclusion, steps) for _, conclusion, steps in self.proved), *self.coverage]
-        theorem = self.fields | {
+        theorem: dict[str, Any] = self.fields | {
             "conclusions": [write(conclusion) for conclusion, _ in shown],
             "proof": [*self.argument.steps, *(step for _, steps in shown for step in steps)],
         }
@@ -138,9 +139,7 @@ class _Work:
             rules.check_theorem(theorem, debts)
         except checker.Rejected as error:
             return Formula(self.subject, [], False, reason=f"the checker rejected the pieces: {error}")
-        title = Formula(self.subject, [], False).title
-        certificate = {"format": checker.FORMAT, "kind": "proof", "claim": f"the formula of {title}"}
-        certificate |= {"trust": debts.trust, "ranges": [], "cases": [{"at": {}, "theorem": theorem}]}
+        certificate = certificate_of(self.subject, debts.trust, [], [{"at": {}, "theorem": theorem}])
         return Formula(self.subject, pieces, not reason, debts.trust, certificate, reason.strip())
 
     def _place(self, group: Group) -> tuple[Any, ...]:
@@ -152,7 +151,8 @@ class _Work:
 
     def _conditions(self, region: Region) -> list[Tree]:
         facts, field = self.argument.context.facts, self.space.field
-        return [solved_for(self.names, factor, signs, field, facts) for factor, signs in region.items()]
+        pairs = (rounded(*pair, field) if self.space.is_whole(pair[0]) else pair for pair in region.items())
+        return [solved_for(self.names, factor, signs, field, facts) for factor, signs in pairs]
 
     def _conclusion(self, piece: Piece) -> Tree:
         programs = [system.program for system in self.systems]

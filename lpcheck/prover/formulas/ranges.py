@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from lpcheck.checker.proof.terms import Tree
 from lpcheck.claims.domains import Domain, Point
@@ -19,7 +20,7 @@ def narrowed(
     left: dict[str, Domain] = {}
     linked: list[tuple[str, Domain]] = []
     for name, domain in domains.items():
-        low, high = (Fraction(fixed[end]) if end in fixed else end for end in (domain.low, domain.high))
+        low, high = (_value(end, fixed) for end in (domain.low, domain.high))
         domain = replace(domain, low=low, high=high)
         if (given := ranges.get(name, domain.default)) is None:
             left[name] = domain
@@ -41,3 +42,7 @@ def narrowed(
             condition for end, condition in original if isinstance(end, str) and condition is not True
         ]
     return fixed, left, [condition_of(condition).tree for condition in conditions]
+
+
+def _value(end: Any, fixed: Point) -> Any:
+    return Fraction(fixed[end]) if end in fixed else end

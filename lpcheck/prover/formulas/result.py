@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from lpcheck.checker import FORMAT
 from lpcheck.checker.fields import write_rational
 from lpcheck.checker.proof.terms import TRUE, Tree, joined
-from lpcheck.claims.domains import words
 from lpcheck.claims.printing import as_latex, as_text
 from lpcheck.claims.quantity import nodes
 from lpcheck.exact.solution import Certificate
@@ -15,6 +15,8 @@ from lpcheck.exact.text import paragraphs, printable
 from .spelling import chained, sympified, to_sympy
 from .subject import Bound, Subject
 
+ABOUT = "the formula of "
+"""Before the title, where a certificate names its claim."""
 _MOST_PARTS = 3
 _RESTS_ON = {
     "checker": "checker: the certificate checker accepted each piece{}",
@@ -63,7 +65,7 @@ class Formula:
 
     @property
     def title(self) -> str:
-        return " at ".join(filter(None, (self.subject.name, words(self.subject.fixed))))
+        return self.subject.title
 
     @property
     def domain(self) -> str:
@@ -149,6 +151,11 @@ class Formula:
             ("or" if number else "if" if part else "everywhere", part)
             for number, part in enumerate(piece.parts)
         ]
+
+
+def certificate_of(subject: Subject, trust: str, ranges: list[Any], cases: list[Any]) -> Certificate:
+    head = {"format": FORMAT, "kind": "proof", "claim": ABOUT + subject.title}
+    return head | {"trust": trust, "ranges": ranges, "cases": cases}
 
 
 def _said(bound: Bound) -> str:

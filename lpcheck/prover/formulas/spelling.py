@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
+from math import ceil, floor
 from typing import Any
 
 from lpcheck.checker.proof.facts import Facts
@@ -30,6 +31,17 @@ def solved_for(names: Sequence[str], factor: Factor, signs: Signs, field: Field,
                 relation = RELATION_OF[frozenset(side * (-1) ** turns for side in signs)]
                 return (relation, symbol, field.term(field.of(symbol) - Ratio(factor.polynomial, slope)))
     return factor.relation(signs)
+
+
+def rounded(factor: Factor, signs: Signs, field: Field) -> tuple[Factor, Signs]:
+    """A linear inequality in integers, with its border moved to the last whole values that meet it."""
+    terms, root = factor.split()
+    if factor.polynomial.total_degree() > 1 or len(signs - {0}) != 1:
+        return factor, signs
+    (side,) = signs - {0}
+    end = side * (ceil(side * root) if 0 in signs else floor(side * root) + 1)
+    ((moved, _),) = field.factored(Ratio(terms - end, field.one.top))[1]
+    return moved, frozenset({0, side})
 
 
 def chained(conditions: Sequence[Tree], write: Callable[[Tree], str]) -> list[str]:

@@ -1,10 +1,20 @@
 """What a formula is wanted for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from lpcheck.checker.proof.terms import TRUE, Tree
-from lpcheck.claims.domains import Domain, Point
+from lpcheck.claims.domains import Domain, Point, words
+from lpcheck.exact.errors import InputError
+from lpcheck.exact.solution import Solution
+
+from ..statement import Range
+
+
+class NoParameters(InputError):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"no parameters of {name} meet its hypotheses; give other values")
 
 
 class Bound(NamedTuple):
@@ -33,6 +43,15 @@ class Subject:
     bounds: list[Bound] = field(default_factory=list)
     notation: dict[str, str] = field(default_factory=dict)
     """The LaTeX of names that should not be spelt out."""
+    solve: Callable[[Point, float | None], Solution | None] | None = None
+    """The answer on numbers, by a deadline, at values of the open parameters. None if there is none."""
+    ranges: list[Range] = field(default_factory=list)
+    cases: "list[Subject | None]" = field(default_factory=list)
+    """Where the shape depends on the ranges: one for each of their points, or None if it is excluded."""
+
+    @property
+    def title(self) -> str:
+        return " at ".join(filter(None, (self.name, words(self.fixed))))
 
     @property
     def is_family(self) -> bool:
