@@ -128,7 +128,9 @@ class Factors:
             fill_by_column = (len(rows[best_row]) - 1) * (len(columns[j]) - 1)
             i, j = (i, best_column) if fill_by_row < fill_by_column else (best_row, j)
             pivot, row, column = self._take(i, j)
-            self._spend(len(row) * len(column), pivot)
+            # A pivot may be short where the entries that it changes are long.
+            longest = max((pivot, *row.values(), *column.values()), key=lambda a: a.denominator.bit_length())
+            self._spend(len(row) * len(column), longest)
             for k, entry in column.items():
                 self._deadline.check()
                 self._subtract(k, entry / pivot, row)
