@@ -11,9 +11,9 @@ from .numbers import approximate
 from .solution import Plateaus
 
 
-def number(value: Fraction | int) -> str:
+def number(value: Fraction | int, digits: int = 6) -> str:
     """The fraction, and its decimal where that adds something."""
-    return brief(value) if value.denominator == 1 else f"{brief(value)} ({approximate(value)})"
+    return brief(value) if value.denominator == 1 else f"{brief(value)} ({approximate(value, digits)})"
 
 
 def plateaus(profile: Plateaus) -> str:

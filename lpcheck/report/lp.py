@@ -44,7 +44,7 @@ def summary(solution: Solution) -> str:
     """The status, and the first values under the user's names."""
     if solution.status == "undecided":
         ends = zip(("at least", "at most"), solution.interval or (), strict=False)
-        known = [[words, number(end)] for words, end in ends if end is not None]
+        known = [[words, number(end, 10)] for words, end in ends if end is not None]
         parts = [_listing("Any optimum is", known), _values("The best point", solution.primal)]
         return "\n\n".join(filter(None, [printable(headline(solution)), *parts]))
     parts = [f"{headline(solution)}\nChecked exactly: {solution.statement}."]

@@ -11,8 +11,10 @@ from integer_samples import random_program
 from lpcheck.exact.branching import search
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.readers import read_program
+from lpcheck.exact.solution import Solution
 from lpcheck.exact.solver import solve_program
 from lpcheck.exact.vipr import to_vipr
+from lpcheck.report.lp import summary
 
 MPS = """NAME
 ROWS
@@ -171,3 +173,9 @@ def test_no_list_of_variables_is_misread(section, words, tmp_path):
     (tmp_path / "a.lp").write_text(LP.replace("End", f"{section}\nEnd"))
     with pytest.raises(InputError, match=words):
         read_program(tmp_path / "a.lp")
+
+
+def test_an_unfinished_search_shows_its_interval():
+    ends = F(8219998, 10**5), F(8219999, 10**5)
+    shown = summary(Solution(status="undecided", statement="the time limit passed", interval=ends))
+    assert "(82.19998)" in shown and "(82.19999)" in shown
