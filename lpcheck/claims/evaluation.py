@@ -247,10 +247,14 @@ def _verdict(returned: object, run: Run) -> dict[str, Any]:
 
 
 def optimum_first(comparison: Comparison) -> Comparison:
+    _, left, right = comparison
+    is_last = any(nodes(right, "optimum")) and not any(nodes(left, "optimum"))
+    return mirrored(comparison) if is_last else comparison
+
+
+def mirrored(comparison: Comparison) -> Comparison:
     relation, left, right = comparison
-    if any(nodes(right, "optimum")) and not any(nodes(left, "optimum")):
-        return _MIRRORED[relation], right, left
-    return comparison
+    return _MIRRORED[relation], right, left
 
 
 def _judge_one(relation: str, left: Tree, right: Tree) -> dict[str, Any]:

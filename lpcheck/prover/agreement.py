@@ -9,7 +9,7 @@ from lpcheck.checker.proof import programs
 from lpcheck.checker.proof.terms import joined
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
-from lpcheck.claims.evaluation import Run, optimum_first
+from lpcheck.claims.evaluation import Run, mirrored
 from lpcheck.claims.family.program import Program
 from lpcheck.claims.formulation import plain
 from lpcheck.claims.printing import Tree
@@ -111,7 +111,8 @@ def _goals_agree(traced: Trace, point: Point, run: Run) -> bool:
     values |= {str(symbol): value.tree for symbol, value in zip(traced.optima, run.optima, strict=True)}
     relation, *sides = run.comparison
     with suppress(Undecidable):  # as for an unbounded optimum
-        goals = (optimum_first(_at(goal, values)) for goal in traced.goals)
+        # Python turns `1/k <= quantity` round where k is a number, and not where it is a symbol.
+        goals = (way for goal in traced.goals for way in (_at(goal, values), mirrored(_at(goal, values))))
         return any(goal[0] == relation and all(map(_is_same, goal[1:], sides)) for goal in goals)
     return True
 

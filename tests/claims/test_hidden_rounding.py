@@ -9,7 +9,9 @@ import operator
 import random
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 
+import cvxpy as cp
 import numpy as np
 import pytest
 
@@ -17,6 +19,7 @@ import lpcheck as lc
 from lpcheck.claims.instrument.formats import formatted, interpolated
 
 BIG = 2**70
+ADD_PERCENT = partial(operator.add, int(0.29 * 100))
 
 
 def verdict(function, value):
@@ -46,6 +49,10 @@ def percent(k, n=int(0.29 * 100), tenth=Fraction(0.1)):
         (lambda k: bisect.bisect_right([BIG, BIG + k], BIG, key=float), 1),
         (lambda k: len(list(itertools.groupby([BIG, BIG + k], float))), 2),
         (lambda k: max(itertools.accumulate([1, 1 / BIG], func=operator.truediv)), BIG),
+        (lambda k: int("{x:.1f}".format_map({"x": BIG + k})[:-2]), BIG + 3),
+        (lambda k: Counter(dict(enumerate(np.full(k, 2**62)))).total(), 3 * 2**62),
+        (lambda k: list(itertools.islice(itertools.count(0, np.array([2**62])[0]), 4))[k], 3 * 2**62),
+        (lambda k: ADD_PERCENT(k), 32),
         (percent, Fraction(291, 10)),
     ],
 )
@@ -67,7 +74,18 @@ class Settings:
 
 def counter(share):
     count = int(share * 100)
-    return lambda k: count
+    steps = range(count)
+    return lambda k: len(steps)
+
+
+def powers(base):
+    table = base ** np.arange(31)
+    return lambda k: table[30]
+
+
+def solved_in_floats(k):
+    x = cp.Variable()
+    return x, cp.Problem(cp.Maximize(x), [x <= 1, x >= 1 + k / BIG]).solve(solver="HIGHS")
 
 
 @pytest.mark.parametrize(
@@ -78,6 +96,9 @@ def counter(share):
         (lambda k: decimal.Context().add(10**40, k), 10**40 + 3),
         (lambda k: Settings().PERCENT, 29),
         (counter(0.29), 29),
+        (powers(5), 5**30),
+        (lambda k: 1 if solved_in_floats(k)[0].value is None else 0, 1),
+        (lambda k: int(solved_in_floats(k)[1] == -math.inf), 1),
     ],
 )
 def test_it_is_undecided_at_its_line(function, value):
@@ -94,3 +115,18 @@ def test_a_number_that_a_double_holds_is_printed_as_python_prints_it():
         assert formatted(Fraction(double), spec) == format(double, spec)
         template = f"%s%% %{spec.replace('<', '-')}|%3d"
         assert interpolated(template, ("a", Fraction(double), 7)) == template % ("a", double, 7)
+
+
+MEMO = {}
+
+
+def remembered(k):
+    if k not in MEMO:
+        MEMO[k] = int(0.29 * 100 * k)
+    return MEMO[k]
+
+
+def test_a_memo_serves_until_plain_python_has_filled_it():
+    assert [verdict(remembered, 87).verdict for _ in range(2)] == ["tight", "tight"]
+    assert remembered(3) == 86
+    assert verdict(remembered, 87).verdict == "undecided"

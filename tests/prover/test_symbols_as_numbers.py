@@ -89,6 +89,8 @@ TELLING = {
     "sympy's ==": lambda n: lc.to_sympy(n) == FAR,
     "sympy's rank": lambda n: sympy.Matrix([[n - FAR]]).rank() == 0,
     "cvxpy's sign": lambda n: cp.Constant(n - FAR).is_zero(),
+    "array of text": lambda n: np.array([n]).astype(str)[0] == "7919",
+    "chain": lambda n: False if 0 < (n - FAR) ** 2 is not None else True,  # noqa: SIM211
     "dispatch": dispatched,
     "match": matched,
     "try": divides_by_zero,
@@ -136,3 +138,9 @@ def test_names_messages_and_harmless_questions_leave_the_proof():
 def test_a_case_that_fails_at_whole_values_proposes_its_own_point():
     domains = {"n": lc.integers(1, 9), "x": lc.rationals(0, 1)}
     assert next(points_near(domains, {"n": 4})) == {"n": 4, "x": 0}
+
+
+@pytest.mark.parametrize("high", [5, None])
+def test_a_bound_may_stand_left_of_its_quantity(high):
+    claim = lc.claim(k=lc.integers(1, high))(lambda k: 1 / (k + 1) < lc.quantity(1 / k) <= 2)
+    assert claim.prove(seconds=None).status == "proved"

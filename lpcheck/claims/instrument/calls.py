@@ -6,6 +6,7 @@ import math
 import operator
 import statistics
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Context
 from fractions import Fraction
@@ -16,11 +17,22 @@ from typing import Any
 from lpcheck.exact.rounding import Inexact, Rounded
 
 from ..quantity import Quantity, is_symbolic, tree_of
-from . import formats, operators, scalars, symbols, values
+from . import formats, operators, scalars, values
 from .handlers import is_catching
 from .operators import operate
 from .scalars import NotExact, real
-from .values import COLLECTIONS, INERT, in_floats, is_array, leaves, lowered, mapped, number, scrubbed
+from .values import (
+    COLLECTIONS,
+    INERT,
+    in_floats,
+    is_array,
+    leaves,
+    library,
+    lowered,
+    mapped,
+    number,
+    scrubbed,
+)
 
 _UNTOUCHED = {
     "builtins": {
@@ -63,8 +75,8 @@ def proxy(function: Any) -> Any:
     root = module.partition(".")[0]
     if root in _UNTOUCHED_LIBRARIES or name in _UNTOUCHED.get(root, ()):
         return function
-    if isinstance(getattr(function, "__self__", None), COLLECTIONS):
-        return function
+    if isinstance(owner := getattr(function, "__self__", None), COLLECTIONS):
+        return (lambda: _sum(owner.values())) if name == "total" and isinstance(owner, Counter) else function
     if isinstance(function, type) and issubclass(function, BaseException):
         return function
     if root == "builtins" and name in _RULES[root]:
@@ -120,8 +132,11 @@ def _exactly(function: Any, module: str, name: str, source: str, arguments: Any,
         if options:
             return function(*arguments, **options) if options.get("exact") else _refuse()
         return elementwise(scalars.SPECIAL[name], len(arguments))(*map(objects, arguments))
-    if root in _FLOATING and name not in _ARRANGING:
+    if (root in _FLOATING and name not in _ARRANGING) or (root, name) == ("cvxpy", "solve"):
         raise NotExact
+    if name == "__float__":
+        return real(*arguments or [function.__self__])
+    arguments = tuple(number(x) if library(type(x)) == "numpy" and not is_array(x) else x for x in arguments)
     if root == "cvxpy":
         arguments = operators.for_cvxpy(arguments)
     elif root == "sympy" and any(isinstance(item, Quantity) for item in leaves(arguments)):
@@ -130,6 +145,8 @@ def _exactly(function: Any, module: str, name: str, source: str, arguments: Any,
         arguments = mapped(arguments, lambda item: to_sympy(item) if isinstance(item, Quantity) else item)
     elif root == "builtins" and name == "format" and isinstance(getattr(function, "__self__", None), str):
         return formats.filled(function.__self__, *arguments, **options)
+    elif root == "builtins" and name == "format_map" and type(arguments[-1]) is dict:
+        return formats.filled(getattr(function, "__self__", arguments[0]), **arguments[-1])
     # gmpy2 takes even an empty `**options` for an argument.
     return scrubbed(function(*arguments, **options) if options else function(*arguments), source)
 
@@ -237,8 +254,8 @@ _RULES: dict[str, dict[str, Callable[..., Any]]] = {
     "_operator": {
         **{name: partial(operate, getattr(operator, name)) for name in _OPERATORS},
         **{f"i{name}": partial(_in_place, getattr(operator, name)) for name in _OPERATORS},
-        "is_": lambda *pair: symbols.identical(pair),
-        "is_not": lambda *pair: not symbols.identical(pair),
+        "is_": lambda *pair: operators.identical(pair),
+        "is_not": lambda *pair: not operators.identical(pair),
         "neg": operators.negative,
         "abs": _absolute,
         "setitem": lambda container, key, value: operators.store((value, container, key)),

@@ -9,6 +9,7 @@ from typing import Any
 from lpcheck.checker import reals
 
 from ..quantity import Quantity, is_symbolic, numeric
+from .scalars import whole
 from .values import lowered, number
 
 _IN_DECIMALS = re.compile(r".*?(?:\.(\d+)[eEfFgG%]?|[eEfFgG%])")
@@ -84,6 +85,7 @@ def interpolated(template: str, values: Any) -> str:
             return "%"
         value = values[key] if key else waiting.pop(0)
         if kind not in "eEfFgG":
+            value = whole(value) if kind in "di" and isinstance(value, Quantity) else value
             return f"%{flags}{width}{places}{kind}" % (value,)
         shape = "".join(new for old, new in zip("-+ 0", "<+ 0", strict=True) if old in flags)
         return formatted(value, f"{shape}{width}{places}{kind}")

@@ -34,7 +34,9 @@ def _tried(code: CodeType) -> list[range]:
         names = [step.opname for step in steps if step.offset >= target]
         telling = next((name for name in names if name.startswith(_TELLING)), "")
         is_suppressed = telling.startswith("WITH") and "suppress" in code.co_names
-        if names[0] == "PUSH_EXC_INFO" and (names[1] == "POP_TOP" or "MATCH" in telling or is_suppressed):
+        returns = next((name for name in names if name.startswith(("RERAISE", "RETURN"))), "") != "RERAISE"
+        is_except = names[1:2] == ["POP_TOP"] or "MATCH" in telling
+        if names[0] == "PUSH_EXC_INFO" and (is_except or is_suppressed or returns):
             return True
         return depth > 0 and any(is_caught(to, depth - 1) for span, to in handlers.items() if target in span)
 

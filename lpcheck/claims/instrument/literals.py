@@ -4,6 +4,7 @@ import ast
 import linecache
 import math
 import operator
+import reprlib
 import sys
 import warnings
 from collections.abc import Container, Iterator
@@ -35,6 +36,8 @@ _OPERATORS: dict[type, Any] = {
     ast.UAdd: operator.pos,
 }
 _FROM_FLOATS = {"int", "round", "floor", "ceil", "trunc", "Fraction", "Rational", "Decimal"}
+TABLES = "[]"
+"""The place, for `made_from_floats`, of what functions store in as in `memo[k] = int(0.29 * k)`."""
 _SLACK = 3
 """Rounding onto a simple number takes more characters than this beyond the number's own, as in `+1e-17`."""
 
@@ -174,33 +177,40 @@ def made_from_floats(source: str, place: int | str) -> set[str]:
 @lru_cache(maxsize=64)
 def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
     def is_conversion(node: Any) -> bool:
-        inside = (part for argument in getattr(node, "args", ())[:1] for part in ast.walk(argument))
-        return _called(node) in _FROM_FLOATS and len(node.args) == 1 and any(map(may_round, inside))
+        if isinstance(node, ast.Compare):
+            return any(map(may_round, ast.walk(node)))
+        is_call = _called(node) in _FROM_FLOATS and len(node.args) == 1
+        scaling = (ast.Mult,) * _called(node).islower()  # nobody rounds a product of integers
+        return is_call and any(may_round(x) or isinstance(x, scaling) for x in ast.walk(node.args[0]))
 
     def may_round(node: Any) -> bool:
         is_float = isinstance(node, ast.Constant) and isinstance(node.value, float)
-        return is_float or isinstance(node, ast.Div | ast.Mult) or _called(node) in scalars.FUNCTIONS
+        return is_float or isinstance(node, ast.Div) or _called(node) in scalars.FUNCTIONS
 
-    def within(node: Any, places: Container[int | str]) -> Iterator[tuple[str, Container[int | str]]]:
+    def within(node: Any, places: Container[int | str], known: set[str]) -> Iterator[tuple[str, Any]]:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             lines = range(node.lineno + 1, (node.end_lineno or 0) + 1)
-            places = {node.name} if isinstance(node, ast.ClassDef) else lines
+            places, known = {node.name} if isinstance(node, ast.ClassDef) else lines, set()
         if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-            parts = list(ast.walk(node))
-            if any(is_conversion(part) for part in parts if isinstance(part, ast.Call)):
-                names = (part for part in parts if isinstance(part, ast.Name))
-                yield from ((name.id, places) for name in names if isinstance(name.ctx, ast.Store))
+            if any(is_conversion(x) or getattr(x, "id", "") in known for x in ast.walk(node.value)):
+                targets = getattr(node, "targets", None) or [node.target]  # type: ignore[union-attr]
+                names = (x for target in targets for x in ast.walk(target) if isinstance(x, ast.Name))
+                made = {name.id for name in names if isinstance(name.ctx, ast.Store)}
+                known |= made
+                yield from ((name, places) for name in made)
+                tables = (x.value for x in targets if isinstance(x, ast.Subscript) and places)
+                yield from ((table.id, {TABLES}) for table in tables if isinstance(table, ast.Name))
         else:
             for child in ast.iter_child_nodes(node):
-                yield from within(child, places)
+                yield from within(child, places, known)
 
-    return list(within(parsed(source), ()))
+    return list(within(parsed(source), (), set()))
 
 
 def converted(value: Any) -> Any:
     """What one of `made_from_floats` holds."""
     fix = "compute it inside the claim"
-    return Rounded(value, located(f"{value} was computed from a float before its use", fix))
+    return Rounded(value, located(f"{reprlib.repr(value)} was computed in floats before its use", fix))
 
 
 @lru_cache(maxsize=64)

@@ -9,7 +9,7 @@ from lpcheck.exact.rounding import Rounded
 
 from ..quantity import Condition, Quantity, is_symbolic, tree_of
 from . import formats, scalars, symbols
-from .scalars import Operation
+from .scalars import Operation, unrounded
 from .values import INERT, RATIONAL, in_floats, is_array, is_sparse, library, marked
 
 Pair = tuple[Any, Any]
@@ -61,7 +61,7 @@ def for_cvxpy(value: Any) -> Any:
         return arrays.for_cvxpy(value)
     if type(value) in (list, tuple) and not INERT.issuperset(map(type, value)):
         return type(value)(map(for_cvxpy, value))
-    return scalars.unrounded(value)
+    return unrounded(value)
 
 
 def binary(operation: Operation) -> Callable[[Pair], Any]:
@@ -138,6 +138,22 @@ def link(operation: Operation) -> Callable[[Pair], Pair]:
         return result, pair[1]
 
     return hook
+
+
+def identified(value: Any) -> Any:
+    """An operand of `is`. A solver may give None, and a chain's first comparison still counts."""
+    if type(value) is _Link:
+        bool(value.condition)  # which is true, or raises on symbols
+    return unrounded(value)
+
+
+def identical(pair: Pair) -> bool:
+    """`is`. A comparison of irrationals stands where Python would have had True or False."""
+    left, right = map(identified, pair)
+    if type(left) in (Condition, bool) and type(right) in (Condition, bool):
+        return bool(left) is bool(right)
+    symbols.compare_identities(pair)
+    return left is right
 
 
 def item(pair: Pair) -> Any:

@@ -11,7 +11,7 @@ import math
 import re
 import sys
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
@@ -20,7 +20,7 @@ from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, located, p
 
 from ..quantity import Quantity
 from .calls import origin
-from .literals import parsed, source_of
+from .literals import TABLES, made_from_floats, parsed, source_of
 from .rewriting import original
 from .values import COLLECTIONS, INERT, is_array, is_sparse, library
 
@@ -205,7 +205,8 @@ def examine(
     doubt = Finding(True, Rounded(live, located(f"{name} was computed in floats before its use", fix)))
     if not statements and isinstance(live, float) and live.is_integer():  # where `1 - tiny` ends up
         return doubt
-    if not statements or all(_is_whole_literal(statement.node) for statement in statements):
+    is_filled = any(name in made_from_floats(text, TABLES) for text in texts)
+    if not statements or (not is_filled and all(_is_whole_literal(each.node) for each in statements)):
         return Finding(only_if_written=bool(statements) and isinstance(live, COLLECTIONS))
     codes = [compile(ast.Module([each.node], []), filename, "exec", dont_inherit=True) for each in statements]
     survey = _Survey(is_users)
@@ -232,7 +233,7 @@ def examine(
     except Exception:
         is_confirmed = False
     if not is_confirmed:  # it was changed since, as a table of earlier results is
-        return Finding(only_if_written=True)
+        return doubt if is_filled else Finding(only_if_written=True)
     try:
         exact = run(exactly)
     except Inexact as error:
@@ -240,7 +241,7 @@ def examine(
     except Exception:
         return doubt
     programs: list[Any] = []
-    if outline(exact, True) == outline(live, True, programs):
+    if not is_filled and outline(exact, True) == outline(live, True, programs):
         return Finding(bool(isinstance(live, float) and not programs), exact)
     return doubt if programs else Finding(True, exact)  # a twin would have other variables than the module's
 
@@ -289,6 +290,8 @@ def outline(value: Any, as_read: bool = False, programs: list[Any] | None = None
         (programs if programs is not None else []).append(value)
         kept = [(kept_entries(leaf, "value", leaf.value), leaf.value) for leaf in value.constants()]
         return type(value), inner([double if exact is None else exact for exact, double in kept] * as_read)
+    if type(value) is partial:
+        return inner((value.func, value.args, value.keywords))
     if callable(value) or library(type(value)) == "lpcheck":
         return getattr(value, "__qualname__", None) or type(value)
     return (

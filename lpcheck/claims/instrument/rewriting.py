@@ -157,7 +157,9 @@ class _Rewriter:
             case "BUILD_STRING" if argument > 1:
                 return _through(symbols.joined, argument)
             case "IS_OP":
-                return _through(lambda pair: symbols.identical(pair) != argument, 2)
+                return _through(lambda pair: operators.identical(pair) != argument, 2)
+            case _ if name.startswith("POP_JUMP") and name.endswith("NONE"):
+                return [*_through(operators.identified), instruction]
             case "MATCH_CLASS":
                 return [("COPY", 3), ("COPY", 3), *_through(symbols.matched, 2), ("POP_TOP",), instruction]
             case "LOAD_NAME":

@@ -36,6 +36,7 @@ _TWIN, _PLAIN = "_lpcheck_twin", "_lpcheck_plain"
 _CACHED = type(lru_cache(len))
 _TAKING_FUNCTIONS = {map: 0, filter: 0, reduce: 0, partial: 0, defaultdict: 0}
 _CALLING_BACK = ("itertools", "heapq", "_bisect")
+_INSIDE = "compute it inside the claim"
 _TESTED_PYTHONS = ((3, 11), (3, 12), (3, 13))
 _PROBE = """
 def probe(k, *rest, power=2):
@@ -340,6 +341,8 @@ def _outside(value: Any, filename: str = "", only_if_written: bool = False) -> A
         elif isinstance(item, float) or library(type(item)) == "numpy":
             if isinstance(mark := marked(item), Rounded):
                 return _read_floats(item, read) if is_array(item) or hasattr(item, "is_integer") else mark
+            if only_if_written and _may_have_overflowed(item):
+                return Rounded(item, located("an array's integers may have overflowed", _INSIDE))
         elif not _adopt(type(item)):
             return marked(item)
         elif only_if_written and _run.depth and id(item) not in _run.values:
@@ -354,6 +357,12 @@ def _outside(value: Any, filename: str = "", only_if_written: bool = False) -> A
     return lifted
 
 
+def _may_have_overflowed(value: Any) -> bool:
+    if not is_array(value) or value.dtype.kind not in "iu" or not value.size:
+        return False
+    return max(int(value.max()), -int(value.min())) >= 2**59
+
+
 def _read_floats(value: Any, read: Callable[[float], Any]) -> Any:
     if not is_array(value):
         return read(float(value))
@@ -366,7 +375,7 @@ def _read_floats(value: Any, read: Callable[[float], Any]) -> Any:
 
 def _cell(is_doubtful: bool, value: Any) -> Any:
     """How plain Python came by a float in a closure cannot be told, unless it is a literal."""
-    if is_doubtful and type(value) in RATIONAL:
+    if is_doubtful and (isinstance(value, (*RATIONAL, *COLLECTIONS, range)) or is_array(value)):
         return literals.converted(value)
     return value if type(value) in INERT else _outside(value, "", only_if_written=True)
 
@@ -487,9 +496,10 @@ def _is_converted(kind: type, name: str) -> bool:
 
 
 def _of_cvxpy(owner: Any, name: str, value: Any) -> Any:
-    if value is None or name not in ("value", "dual_value", "status"):
+    is_given = name == "value" and type(owner).__name__ in ("Constant", "Parameter")
+    if name not in ("value", "dual_value", "status") or (is_given and value is None):
         return value
-    if name == "value" and type(owner).__name__ in ("Constant", "Parameter") and not hasattr(value, "tocoo"):
+    if is_given and not hasattr(value, "tocoo"):
         from lpcheck.exact.cvxpy_reader.constants import Rounded as Unknown
         from lpcheck.exact.cvxpy_reader.constants import read_numbers
 

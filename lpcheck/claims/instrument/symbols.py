@@ -5,6 +5,7 @@ text, and what a library says of it in general.
 """
 
 import gc
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -39,7 +40,7 @@ _SHOWING = {"lpcheck", "cvxpy", "logging", "warnings"}
 """They take text only as a name or a message."""
 _ELSEWHERE = {"concurrent", "threading", "multiprocessing", "joblib", "asyncio"}
 _METHODS = {"maximum", "minimum", "implies"}
-_SIGNS = {"sign", "is_nonneg", "is_nonpos", "is_zero", "is_pos", "is_neg"}
+_SIGNS = {"sign", "is_nonneg", "is_nonpos", "is_zero", "is_pos", "is_neg", "is_convex", "is_concave"}
 _OF_SYMPY: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("sympify", "simplify", "expand", "factor", "together", "cancel"), lambda value: value),
     **dict.fromkeys(("SingletonRegistry", "nsimplify", "Float"), lambda value: value),
@@ -126,15 +127,10 @@ def joined(parts: tuple[Any, ...]) -> Any:
     return text_of("".join(_shown(parts)), parts) if tracing.get() else "".join(parts)
 
 
-def identical(pair: tuple[Any, Any]) -> bool:
-    """`is`. A comparison of irrationals stands where Python would have had True or False."""
-    left, right = pair
-    if type(left) in (Condition, bool) and type(right) in (Condition, bool):
-        return bool(left) is bool(right)
-    is_asked = left is not right and tracing.get() and any(map(_is_symbol, pair))
+def compare_identities(pair: tuple[Any, Any]) -> None:
+    is_asked = pair[0] is not pair[1] and tracing.get() and any(map(_is_symbol, pair))
     if is_asked and all(isinstance(side, int | Fraction | str | Quantity | Unread) for side in pair):
         _refuse("`is`")
-    return left is right
 
 
 def ask(name: str, question: Callable[[Any], Any], value: Any) -> None:
@@ -180,7 +176,8 @@ def _call(plain: Any, exact: Any, root: str, name: str, /, *arguments: Any, **op
         return _OF_SYMPY[name](*arguments) if name in _OF_SYMPY else _refuse(f"sympy's `{name}`")
     if (root, name) == ("lpcheck", "to_sympy") and _holds_symbol(given):
         return next(iter((*arguments, *options.values())))
-    if (root in _ELSEWHERE or hasattr(plain, "dispatch")) and _holds_symbol(given):
+    is_kept = plain is print and options.get("file") not in (None, sys.stdout, sys.stderr)
+    if (root in _ELSEWHERE or hasattr(plain, "dispatch") or is_kept) and _holds_symbol(given):
         _refuse(f"`{name}`")
     if root == "builtins" and arguments and name in ("isinstance", "hasattr", "type", "id"):
         ask(f"`{name}`", lambda value: exact(value, *arguments[1:]), arguments[0])
@@ -193,8 +190,13 @@ def _call(plain: Any, exact: Any, root: str, name: str, /, *arguments: Any, **op
     result = exact(*arguments, **options)
     if root == "lpcheck" and name == "solve" and result.status == "undecided":
         raise InputError("lc.solve has no answer for an LP with symbols in it; use lc.optimum")
-    is_answer = isinstance(result, bool | type) or type(result).__name__.startswith("bool")
-    is_answer = is_answer or (library(type(result)) == "numpy" and hasattr(result, "kind"))  # a dtype
-    if is_answer and root not in ("builtins", "math", "cvxpy") and _holds_symbol(given):
+    if _is_answer(result) and root not in ("builtins", "math", "cvxpy") and _holds_symbol(given):
         _refuse(f"`{name}`")
     return text_of(result, given)
+
+
+def _is_answer(result: Any) -> bool:
+    """A truth, a type, or an array of text."""
+    if library(type(result)) != "numpy":
+        return isinstance(result, bool | type)
+    return not hasattr(result, "dtype") or result.dtype.kind in "bUS"
