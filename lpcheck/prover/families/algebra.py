@@ -104,7 +104,9 @@ def summands(term: Tree) -> Iterator[tuple[Fraction, Tree]] | None:
 def expanded(term: Tree) -> Tree:
     """A polynomial, multiplied out, so that it is visibly an integer if it is one."""
     total: Tree = ZERO
-    for weight, monomial in sorted(summands(term) or [(ONE, term)], key=lambda pair: pair[0] < 0):
+    if (parts := summands(term)) is None:
+        return term
+    for weight, monomial in sorted(parts, key=lambda pair: pair[0] < 0):
         size = joined("*", (abs(weight), monomial))
         total = size if total == ZERO and weight > 0 else node("+" if weight > 0 else "-", total, size)
     return total

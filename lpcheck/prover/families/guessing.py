@@ -26,7 +26,7 @@ from lpcheck.exact.symbolic.functions import is_atom
 
 from ..budget import Budget
 from . import pieces, solutions
-from .algebra import expanded, parsed, slope_and_rest, tidy
+from .algebra import at, expanded, parsed, slope_and_rest, tidy
 from .fitting import Datum, Shape, bases, fit
 from .instances import NO_VALUE, Values, value
 from .samples import Region, region_of
@@ -49,7 +49,8 @@ class Stage(NamedTuple):
 QUICK = Stage((12, 36, 70), (15, 13, 12), 900, 2500)
 THOROUGH = Stage((26, 70, 110), (32, 20, 16), 2500, 30_000)
 _SMALL, _FEWEST_SAMPLES = 8, 7
-_PLAIN_SIZE = 80
+_ROUNDS, _FRESH = 3, 16
+_PLAIN_SIZE = 140
 """With a larger guess in hand, other optimal solutions are looked at before it is tried."""
 _OPTIMAL = (
     *map(solutions.cheapest, (solutions.early, solutions.late, solutions.outer)),
@@ -158,9 +159,10 @@ class Guesser:
 
     def _guess(self, region: Region, task: _Task) -> Terms | None:
         """Formulas for the inside of the region, with others on each edge where those fail."""
-        if (terms := self._inside(region, task)) is None:
+        if (terms := self._confirmed(region, task)) is None:
             return None
-        for name, term in dict.fromkeys([*region.edges(), *_poles(terms, region)]):
+        edges = dict.fromkeys([*region.edges(), *_poles(terms, region)])
+        for name, term in sorted(edges, key=lambda edge: not symbols(edge[1])):  # the others may lie on these
             edge = region.pin(name, term)
             places = [(edge, 4), *((edge.pin(*corner), 1) for corner in edge.edges())]
             trials = (
@@ -175,8 +177,24 @@ class Guesser:
                 }
         return terms
 
-    def _inside(self, region: Region, task: _Task) -> Terms | None:
-        samples, vectors, spans = self.samples(region, task.stage), [], task.spans
+    def _confirmed(self, region: Region, task: _Task) -> Terms | None:
+        """Borders between pieces are easily misplaced, so fresh sizes try them, and those that fail join in."""
+        samples = self.samples(region, task.stage)
+        for round_ in range(1, _ROUNDS + 1):
+            terms = self._inside(region, task, samples)
+            if terms is None or len(region.free) < 2 or not any(has(term, "if") for term in terms.values()):
+                return terms
+            largest = task.stage.largest[min(len(region.free), 3) - 1] + round_
+            fresh = self._solved(region, _FRESH, largest, task.stage.nonzeros)
+            if not (failed := [instance for instance in fresh if not _passes(task.judge, terms, instance)]):
+                return terms
+            if 4 * len(failed) > len(fresh):
+                break
+            samples = sorted([*samples, *failed], key=lambda instance: instance.size)
+        return None
+
+    def _inside(self, region: Region, task: _Task, samples: list[Instance]) -> Terms | None:
+        vectors, spans = [], task.spans
         for instance in samples:
             if self.budget.is_spent or (vector := task.solve(instance)) is None:
                 return None
@@ -228,7 +246,7 @@ class Guesser:
         found: list[Tree] = []
         for base in (*observed, *self._bases, *written):
             with suppress(ZeroDivisionError):
-                base = tidy(substitute(base, region.pinned))
+                base = _oriented(tidy(substitute(base, region.pinned)), region)
                 found += [base] * (base not in (*found, ZERO, ONE) and tidy(("/", ONE, base)) not in found)
         return pieces.Clues(region, ends, list(dict.fromkeys(conditions)), found[:3], stage.effort)
 
@@ -241,6 +259,21 @@ def _trees(program: Program) -> Iterator[Tree]:
         for span in reversed(spans):
             tree = ("sum", *span, tree)
         yield tree
+
+
+def _oriented(base: Tree, region: Region) -> Tree:
+    """It or its inverse, whichever has a value on more edges."""
+
+    def poles(term: Tree) -> int:
+        count = 0
+        for name, end in region.edges():
+            try:
+                tidy(at(term, name, end))
+            except ZeroDivisionError:
+                count += 1
+        return count
+
+    return min(base, tidy(("/", ONE, base)), key=poles)
 
 
 def _size(terms: Terms) -> int:

@@ -17,7 +17,7 @@ from .instances import NO_VALUE, value
 from .samples import Region
 
 _MOST_FORMULAS, _MOST_ENTRIES = 10, 4
-_MOST_LEAVES = 14
+_MOST_LEAVES, _FLOOR_SIZE = 14, 40
 _COLUMNS = (24, 100, 280)
 
 
@@ -98,7 +98,9 @@ def table(data: Sequence[Datum], spans: Sequence[Span]) -> Tree:
 
 def _at_most(measure: Tree, level: int) -> Tree:
     """measure <= level, as a person would write it."""
-    parts = list(summands(node("-", measure, Fraction(level))) or [(ONE, measure), (Fraction(-level), ONE)])
+    if (terms := summands(node("-", measure, Fraction(level)))) is None:
+        return ("<=", *measure[1:]) if measure[0] == "-" and not level else ("<=", measure, Fraction(level))
+    parts = list(terms)
     left = [node("*", weight, monomial) for weight, monomial in parts if weight > 0 and monomial != ONE]
     if not left:
         return (">=", *_at_most(node("-", ZERO, measure), -level)[1:])
@@ -286,4 +288,5 @@ def _told_apart(explained: dict[Tree, int], conditions: dict[Tree, int], everyth
 
 
 def size_of(term: Tree) -> int:
-    return sum(1 for _ in subtrees(term))
+    """A floor counts for much, since it makes proofs hard."""
+    return sum(_FLOOR_SIZE if isinstance(part, tuple) and part[0] == "floor" else 1 for part in subtrees(term))

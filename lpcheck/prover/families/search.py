@@ -206,7 +206,11 @@ def _valued(scope: Scope, focus: list[Tree]) -> list[Tree]:
         values = [Value(new.term, ("+", old.zero, new.zero)) for old, new in zip(values, again, strict=True)]
     for relation, value in zip(relations, values, strict=True):
         scope.unblock(difference := ("-", ("-", *relation[1:]), value.zero))
-        scope.unblock(relation)
+        form = scope.unblock(relation)
+        if not scope.facts.truth(relation):  # a symbol was replaced, and its form lost a common factor
+            steps = inequalities.easy_steps(scope.without_sums(form), relation, scope.shared.budget)
+            if steps is not None:
+                scope.know(relation, {"show": write(relation), "proof": steps})
         if value.zero != ZERO:
             scope.take(write(difference))
     return [(relation[0], value.term, ZERO) for relation, value in zip(relations, values, strict=True)]
