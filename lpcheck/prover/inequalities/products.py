@@ -76,7 +76,8 @@ def _binomial_squares(
     multipliers: Sequence[Signed], unknowns: Sequence[Signed], degree: int, wanted: set[Any]
 ) -> Iterator[Signed]:
     """Those whose middle term can cancel a wanted monomial; then those that can cancel their end terms."""
-    ring, ends = multipliers[0].ring, set()
+    ring = multipliers[0].ring
+    ends: set[Any] = set()
     monomials = [part.poly for part in _products(ring.plain(1), unknowns, degree // 2)]
     for is_first in (True, False):
         for multiplier in multipliers:

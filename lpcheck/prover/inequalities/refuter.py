@@ -31,6 +31,13 @@ _MOST_DIMENSIONS = 4
 _Move = tuple[tuple[int, ...], Callable[[], Found]]
 
 
+def _without_monomials(system: System) -> list[Relation]:
+    """For want of a core: the sign of a product adds nothing to the strict signs of its unknowns."""
+    singles = [r for r in system if r.size == (1, 1) and r.signs in (POSITIVE, NEGATIVE)]
+    signed = {relation.unknowns[0] for relation in singles}
+    return [r for r in system if r.degree == 1 or len(r.polynomial) > 1 or not signed.issuperset(r.unknowns)]
+
+
 class Refuter(Cases):
     def __init__(self, atoms: Atoms, system: System, guide: Guide, work: int) -> None:
         super().__init__(Ring(atoms, system), guide)
@@ -69,7 +76,7 @@ class Refuter(Cases):
         system = [relation for relation in system if len(relation.polynomial) <= _MOST_TERMS]
         if self._is_spent or self._depth > _DEEPEST or isinstance(core := self.guide.ask(system), Point):
             return None
-        core = self.guide.simplest(system, core or system)
+        core = self.guide.simplest(system, core or _without_monomials(system))
         if (key := frozenset(core)) in self._found and self._found[key] is None:
             return None
         # Smaller relations in the same unknowns stay at hand: they often give a sign at once.
