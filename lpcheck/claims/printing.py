@@ -99,6 +99,8 @@ class _Latex:
         parts = [self.write(argument)[0] for argument in arguments]
         if operation == "sqrt":
             return rf"\sqrt{{{parts[0]}}}", 6
+        if operation == "floor":
+            return rf"\left\lfloor {parts[0]} \right\rfloor", _ATOM
         if operation == "if":
             cases = rf"{parts[1]} & \text{{if }} {parts[0]} \\ {parts[2]} & \text{{otherwise}}"
             return rf"\begin{{cases}} {cases} \end{{cases}}", 4

@@ -97,7 +97,9 @@ class Quantity(Symbolic):
         return bool(self != 0)
 
     # There is no `__int__`: numpy and sympy would truncate with it, unasked.
-    def __floor__(self) -> int:
+    def __floor__(self) -> Any:
+        if is_symbolic(self.tree):
+            return Quantity(("floor", self.tree))
         low, high = map(math.floor, self._interval())
         while low < high:
             middle = (low + high + 1) // 2

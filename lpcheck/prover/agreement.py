@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
+from math import floor
 from typing import Any
 
 from lpcheck.checker.proof import programs
@@ -13,7 +14,7 @@ from lpcheck.claims.evaluation import Run, mirrored
 from lpcheck.claims.family.program import Program
 from lpcheck.claims.formulation import plain
 from lpcheck.claims.printing import Tree
-from lpcheck.claims.quantity import Condition, Undecidable, compare
+from lpcheck.claims.quantity import Condition, Quantity, Undecidable, compare
 from lpcheck.exact.model import Column, LinearProgram, Row
 from lpcheck.exact.solver import solve_program
 from lpcheck.search.outcome import SearchResult
@@ -132,6 +133,8 @@ def _at(tree: Any, values: Mapping[str, Tree]) -> Any:
         low, high = (instances.value(plain(_at(end, values)), {}) for end in tree[2:4])
         numbers = map(Fraction, range(int(low), int(high) + 1))
         return joined("+", (_at(tree[4], {**values, tree[1]: number}) for number in numbers))
+    if tree[0] == "floor":
+        return Fraction(floor(Quantity(_at(tree[1], values))))
     if tree[0] == "if":
         return _at(tree[2] if Condition(_at(tree[1], values)) else tree[3], values)
     return (tree[0], *(_at(part, values) for part in tree[1:]))

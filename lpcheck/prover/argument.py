@@ -1,6 +1,6 @@
 """A list of steps in the making. The checker's own rules take each one as it is added."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,6 +31,20 @@ class Argument:
 
     def show(self, formula: Tree) -> None:
         self.take({"show": write(formula), "proof": self.find(self.context, formula, self.budget)})
+
+    def show_from(self, premises: Sequence[Tree], argue: Callable[[], Tree]) -> Tree:
+        """`argue` takes its steps from these evident facts alone, and returns what they show."""
+        context, steps = self.context, self.steps
+        if context.facts.closed:
+            return argue()
+        self.context, self.steps = context.only(*premises), []
+        try:
+            formula, proof = argue(), self.steps
+        finally:
+            self.context, self.steps = context, steps
+        steps.append({"show": write(formula), "given": list(map(write, premises)), "proof": proof})
+        context.facts.assume(formula)  # each of its steps has been taken, and need not be again
+        return formula
 
     def exhibit(self, optimum: str, point: Mapping[str, Tree]) -> None:
         """Each variable's value is a term in the parameters and in that variable's own indices."""

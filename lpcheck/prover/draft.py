@@ -109,7 +109,7 @@ class Draft:
     @contextmanager
     def aside(self) -> Iterator[None]:
         """For steps that end up inside one step of the certificate."""
-        told = self._told
+        told, self._told = self._told, len(self.argument.steps)
         yield
         self._told = told
 

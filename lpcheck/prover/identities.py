@@ -67,7 +67,7 @@ def _summands(term: Tree) -> Iterator[Tree]:
         yield term
 
 
-def _factors(term: Tree, slack: Tree) -> Iterator[Tree]:
+def _factors(term: Tree, slack: Tree = None) -> Iterator[Tree]:
     if isinstance(term, tuple) and term[0] == "*" and term != slack:
         yield from (*_factors(term[1], slack), *_factors(term[2], slack))
     else:
@@ -78,4 +78,4 @@ def _divisors(term: Tree) -> Iterator[Tree]:
     """The innermost first."""
     for part in reversed(list(subtrees(term))):
         if isinstance(part, tuple) and part[0] == "/":
-            yield part[2]
+            yield from _factors(part[2])

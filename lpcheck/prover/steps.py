@@ -199,13 +199,19 @@ class Proof:
         return Condition(goals[0])  # type: ignore[arg-type]
 
     def combine(
-        self, weights: Mapping[str, Any], why: str = "", *, shows: Condition | None = None
+        self,
+        weights: Mapping[str, Any],
+        why: str = "",
+        *,
+        shows: Condition | None = None,
+        given: Sequence[Condition] | None = None,
     ) -> Condition:
         """Adds up rows of the claim's LP. By a row's name, its weight: a term, or a function of its indices.
 
         The sum must give `shows`, which may speak of entries. Unless that is given, it is the claim's bound.
         """
-        formula = hints.combine(self._argument, self._draft.theorem.goal, shows, weights)
+        goal = self._draft.theorem.goal
+        formula = self._from(given, lambda: hints.combine(self._argument, goal, shows, weights))
         self._draft.tell(why)
         return Condition(formula)
 
@@ -224,16 +230,30 @@ class Proof:
         self._draft.tell()
         return Condition(formula)
 
-    def sum(self, over: Span, inequality: Callable[[Any], Condition], why: str = "") -> Condition:
+    def sum(self, over: Span, inequality: Callable[[Any], Condition], why: str = "", *, given: Sequence[Condition] | None = None) -> Condition:
         """Shows the inequality at each index of the span, and adds it up. The function may take steps too."""
-        with self._draft.aside():
-            formula = hints.summed(self._argument, over, inequality)
+
+        def argue() -> Tree:
+            with self._draft.aside():
+                return hints.summed(self._argument, over, inequality)
+
+        formula = self._from(given, argue)
         self._draft.say(Step("checker", why or "Summing:", (formula,)))
         return Condition(formula)
 
     def remark(self, text: str, *formulas: Condition) -> None:
         """Prose that the proof does not rest on."""
         self._draft.say(Step("remark", text, tuple(formula.tree for formula in formulas)))
+
+    def _from(self, given: Sequence[Condition] | None, argue: Callable[[], Tree]) -> Tree:
+        """`given` limits the facts of a step about the LP, once that is known to be feasible."""
+        feasible = [program.is_feasible for program in self._draft.programs.values()]
+        premises = [plain(condition_of(premise).tree) for premise in given or ()]
+        if given is None or not all(map(self._argument.context.facts.truth, feasible)):
+            return argue()
+        for premise in premises:
+            self._require(premise)
+        return self._argument.show_from([*feasible, *premises], argue)
 
     def _require(self, formula: Tree) -> None:
         try:

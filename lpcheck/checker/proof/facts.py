@@ -39,6 +39,9 @@ class Facts(Algebra):
             setattr(other, field, copy(getattr(self, field)))
         return other
 
+    def forget(self) -> None:
+        self.table, self.forms, self.spelt, self.waiting = {UNIT: RELATIONS[">"]}, {}, {}, []
+
     def declare(self, text: object, whole: bool = False) -> Tree:
         """A symbol of which nothing is known."""
         name = name_of(text)
@@ -114,7 +117,8 @@ class Facts(Algebra):
             if signs != ANY
         ]
         waiting = [[substitute(part, {name: value}) for part in parts] for parts in self.waiting]
-        self.table, self.forms, self.spelt, self.waiting = {UNIT: RELATIONS[">"]}, {}, {}, waiting
+        self.forget()
+        self.waiting = waiting
         self.assume(equation, *(substitute(fact, {name: value}) for fact in filed))
 
     def _add(self, formula: Tree) -> None:

@@ -76,6 +76,14 @@ class Context:
         other.facts.assume(*assumed)
         return other
 
+    def only(self, *kept: Tree) -> "Context":
+        """With no facts but these, which must be evident. Fewer facts make each later step cheaper."""
+        require(all(map(self.facts.truth, kept)), "a formula that is given is not evident")
+        other = self.fork()
+        other.facts.forget()
+        other.facts.assume(*kept)
+        return other
+
 
 class Theorem(NamedTuple):
     hypotheses: list[Tree]
@@ -171,6 +179,8 @@ def take(context: Context, step: object) -> None:
 
 def _show(context: Context, step: dict[str, Any]) -> Tree:
     formula = context.facts.formula(step["show"])
+    if "given" in step:
+        context = context.only(*map(context.facts.formula, sequence(step["given"], "what is given")))
     prove(context, formula, step["proof"], step["show"][:200])
     return formula
 
@@ -347,7 +357,7 @@ def _obliged(
 
 # Per rule: what adds its fact, and the step's further keys, required and optional.
 _RULES: dict[str, tuple[_Rule, tuple[str, ...], tuple[str, ...]]] = {
-    "show": (_show, ("proof",), ()),
+    "show": (_show, ("proof",), ("given",)),
     "law": (_law, ("of",), ()),
     "compute": (_compute, (), ()),
     "let": (_let, (), ("be",)),

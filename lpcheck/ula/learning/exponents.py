@@ -3,16 +3,12 @@
 K = M^k and N = M^nu. The learner chooses the exponents of m = M^mu, beta = M^-b and n or n_2 = M^s.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import partial, reduce
-from operator import and_
+from functools import partial
 
 import lpcheck as lc
 from lpcheck.claims.arithmetic import Number
-from lpcheck.claims.quantity import Condition
-from lpcheck.exact.model import Column, LinearProgram, Row
 
 Constraints = dict[str, tuple[Number, Number]]
 """By name, two affine expressions of which the first is at most the second."""
@@ -20,7 +16,7 @@ Constraints = dict[str, tuple[Number, Number]]
 
 @dataclass(frozen=True)
 class Program:
-    """Minimises its first unknown. One function gives the constraints to the solver and to proofs."""
+    """Minimises its first unknown."""
 
     unknowns: tuple[str, ...]
     constraints: Callable[..., Constraints]
@@ -28,35 +24,12 @@ class Program:
     def optimum(self) -> lc.Quantity:
         return lc.optimum(self.linear_program)
 
-    def linear_program(self) -> LinearProgram:
-        """An affine function's coefficients are its changes along the axes."""
-        size = len(self.unknowns)
-        origin = self._slacks([Fraction(0)] * size)
-        axes = [self._slacks([Fraction(i == axis) for i in range(size)]) for axis in range(size)]
-        rows = [
-            Row(name, {i: axis[name] - slack for i, axis in enumerate(axes) if axis[name] != slack}, -slack)
-            for name, slack in origin.items()
-        ]
-        return LinearProgram("min", list(map(Column, self.unknowns)), rows, {0: Fraction(1)})
-
-    def prove_optimal(self, proof: lc.Proof, optimum: Number, point: Sequence[Number], why: str) -> None:
-        """Shows that `point` is feasible and that no feasible point is better."""
-        proof.show(self._feasible(point), f"{why} It meets every constraint.")
-        index = [symbol.tree for symbol in proof.optima].index(optimum.tree) + 1
-        best = self._feasible([optimum, *(proof.symbol(f"{name}_{index}") for name in self.unknowns[1:])])
-        proof.show(best.implies(optimum >= point[0]), "No point that meets the constraints lies lower.")
-        proof.cite(
-            "The fundamental theorem of linear programming",
-            "A feasible LP that is bounded below attains its minimum.",
-            best,
-            optimum <= point[0],
-        )
-
-    def _slacks(self, point: Sequence[Fraction]) -> dict[str, Fraction]:
-        return {name: Fraction(high - low) for name, (low, high) in self.constraints(*point).items()}
-
-    def _feasible(self, point: Sequence[Number]) -> Condition:
-        return reduce(and_, (lc.quantity(low) <= high for low, high in self.constraints(*point).values()))
+    def linear_program(self) -> lc.Program:
+        lp = lc.Program()
+        unknowns = [lp.variable(name) for name in self.unknowns]
+        for name, (low, high) in self.constraints(*unknowns).items():
+            lp.require(lc.quantity(high) >= low, name)
+        return lp.minimize(unknowns[0])
 
 
 @dataclass(frozen=True)

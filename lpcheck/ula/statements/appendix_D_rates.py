@@ -12,28 +12,10 @@ def _printed_rate(k: Number, nu: Number) -> Number:
     return (6 - 8 * k - 2 * nu) / 9
 
 
-def _printed_choices(k: Number, nu: Number) -> list[Number]:
-    mu = lc.named("mu", (2 * k + 3 + 5 * nu) / 9)
-    return [mu, lc.named("b", (1 - k + 2 * mu) / 10), lc.named("s", (1 + nu - mu) / 2)]
-
-
-def _balanced(rate: Number, k: Number, power: int) -> list[Number]:
-    """The rate, and the choices at which misranking, the margin and label noise each cost just that."""
-    t = lc.named("t", rate)
-    s = lc.named("s", 1 - t - k)
-    return [t, lc.named("mu", (5 * s + k - 1) / power), lc.named("b", s / 2), s]
-
-
 @lc.claim("section-D.1-rate", k=_TREATED, nu=_PERSONS)
 def sampling_rate(k: Number, nu: Number) -> Number:
     """With K = M^k and N = M^nu, the best n makes (M n + M N/sqrt(n))/(K N) of order M/(K N^(1/3))."""
     return SAMPLING.rate(k, nu).optimum() == 1 - k - nu / 3
-
-
-@sampling_rate.proof
-def _(proof: lc.Proof, k: Number, nu: Number) -> None:
-    point = [1 - k - nu / 3, 2 * nu / 3]
-    SAMPLING.rate(k, nu).prove_optimal(proof, proof.optimum, point, "Take the paper's choice, n = N^(2/3).")
 
 
 @lc.claim("theorem-D.8-rate", k=_TREATED, nu=_PERSONS)
@@ -41,13 +23,6 @@ def ranking_rate(k: Number, nu: Number) -> Number:
     """With K = M^k and N = M^nu, the best m, beta and n_2 make the four terms in the proof of Theorem D.8,
     over K, of order K^(-8/9) M^(2/3) N^(-2/9), if any number m of units may be sampled."""
     return RANKING.rate(k, nu).optimum() == _printed_rate(k, nu)
-
-
-@ranking_rate.proof
-def _(proof: lc.Proof, k: Number, nu: Number) -> None:
-    point = [_printed_rate(k, nu), *_printed_choices(k, nu)]
-    why = "Take the paper's choice of m = M^mu, beta = M^-b and n_2 = M^s."
-    RANKING.rate(k, nu).prove_optimal(proof, proof.optimum, point, why)
 
 
 @lc.claim("theorem-D.8-rate-capped", k=_TREATED, nu=_PERSONS)
@@ -67,13 +42,6 @@ def all_units_rate(k: Number, nu: Number) -> Number:
     return rate == 1 - k - nu / 2, rate == _printed_rate(k, nu) + (6 - 2 * k - 5 * nu) / 18
 
 
-@all_units_rate.proof
-def _(proof: lc.Proof, k: Number, nu: Number) -> None:
-    point = [1 - k - nu / 2, nu / 4, nu / 2, 5 * nu / 2]
-    why = "Take beta = N^(-1/4), n_2 = N^(1/2) and n = N^(5/2) pairs."
-    RANKING_ALL_UNITS.rate(k, nu).prove_optimal(proof, proof.optimum, point, why)
-
-
 def _capped_rate(k: Number, nu: Number) -> Number:
     return lc.maximum(_printed_rate(k, nu), (2 - 4 * k) / 5)
 
@@ -83,12 +51,6 @@ def repaired_rate(k: Number, nu: Number) -> Number:
     """With K = M^k, N = M^nu and m <= M, the four terms in the proof of Theorem D.8, over K, are at best of
     order K^(-8/9) M^(2/3) N^(-2/9) + K^(-4/5) M^(2/5)."""
     return RANKING_CAPPED.rate(k, nu).optimum() == _capped_rate(k, nu)
-
-
-@repaired_rate.proof
-def _(proof: lc.Proof, k: Number, nu: Number) -> None:
-    point = _balanced(_capped_rate(k, nu), k, power=2)
-    RANKING_CAPPED.rate(k, nu).prove_optimal(proof, proof.optimum, point, _BALANCE)
 
 
 def _independent_rate(k: Number, nu: Number) -> Number:
@@ -102,31 +64,12 @@ def independent_rate(k: Number, nu: Number) -> Number:
     return RANKING_INDEPENDENT.rate(k, nu).optimum() == _independent_rate(k, nu)
 
 
-@independent_rate.proof
-def _(proof: lc.Proof, k: Number, nu: Number) -> None:
-    point = _balanced(_independent_rate(k, nu), k, power=1)
-    RANKING_INDEPENDENT.rate(k, nu).prove_optimal(proof, proof.optimum, point, _BALANCE)
-
-
-_BALANCE = "Choose m = M^mu, beta = M^-b and n_2 = M^s so that misranking, margin and label noise cost alike."
-
-
 @lc.claim("theorem-D.8-threshold", nu=lc.rationals(0, 3))
 def ranking_threshold(nu: Number) -> Number:
     """With N = M^nu <= M^3 and any m, the bound in the proof of Theorem D.8 becomes O(1) at
     K = M^(3/4)/N^(1/4), and no later than that of Section D.1, which does at K = M/N^(1/3)."""
     ranking, sampling = RANKING.threshold(nu).optimum(), SAMPLING.threshold(nu).optimum()
     return ranking == (3 - nu) / 4, sampling == 1 - nu / 3, ranking <= sampling
-
-
-@ranking_threshold.proof
-def _(proof: lc.Proof, nu: Number) -> None:
-    ranking, sampling = proof.optima
-    k = lc.named("k", (3 - nu) / 4)
-    why = "For ranking, take the paper's choice of m = M^mu, beta = M^-b and n_2 = M^s at K = M^k."
-    RANKING.threshold(nu).prove_optimal(proof, ranking, [k, *_printed_choices(k, nu)], why)
-    why = "For sampling, take the paper's choice, n = N^(2/3)."
-    SAMPLING.threshold(nu).prove_optimal(proof, sampling, [1 - nu / 3, 2 * nu / 3], why)
 
 
 @lc.claim("section-7-thresholds")

@@ -5,7 +5,7 @@ range constraints say that no such layer has a negative height. The mean and Gin
 X and of X^2 over the layers, each weighed by its height: they are mean and mean (1 - gini).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import lpcheck as lc
@@ -27,6 +27,7 @@ class Layers:
         squared: Number,
         linear: Number,
         shows: Condition,
+        given: Sequence[Condition] = (),
     ) -> Condition:
         """`weight(k, X)` weighs the layer above the unit k.
 
@@ -40,4 +41,4 @@ class Layers:
             "mean": -(squared * (2 * M + 1) / M + linear) / M,
             "gini": 2 * squared / M**2,
         }
-        return self.proof.combine(weights, why, shows=shows)
+        return self.proof.combine(weights, why, shows=shows, given=[M >= 1, *given])

@@ -43,9 +43,8 @@ def first_case_repaired(M: Number, K: Number, mean: Number, gini: Number, q: Num
 
 @first_case_repaired.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    budget = Budget(proof, M, K, mean, gini)
-    budget.show_denominators(budget.before)
-    worst = WorstProfile(budget, q, qp)
+    worst = WorstProfile(proof, M, K, mean, gini, q, qp)
+    worst.show_denominators(worst.before)
     level = worst.show_level(worst.before, worst.show_markov())
     q_u = formulas.q_u(worst.before, mean, gini)
     proof.show(
@@ -96,7 +95,7 @@ def second_case(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp:
 @second_case.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
     show_gini_in_range(proof, M, mean, gini)
-    worst = WorstProfile(Budget(proof, M, K, mean, gini), q, qp)
+    worst = WorstProfile(proof, M, K, mean, gini, q, qp)
     q_c, q_l = formulas.q_c(mean, gini), formulas.q_l(worst.kappa, mean, gini)
     bounds = [worst.show_small_q_bound(q), worst.show(q_l <= q_c, "")]
     proof.show(
@@ -127,18 +126,17 @@ def between_cases(M: Number, K: Number, mean: Number, gini: Number, q: Number, q
 
 @between_cases.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    budget = Budget(proof, M, K, mean, gini)
-    kappa = budget.kappa
+    worst = WorstProfile(proof, M, K, mean, gini, q, qp)
+    kappa = worst.kappa
     at = (kappa, mean, gini)
     q_c, q_l, q_u = formulas.q_c(mean, gini), formulas.q_l(*at), formulas.q_u(*at)
     price, start = formulas.price_sharp(*at), lc.named("q_0", lc.maximum(q_l, 0))
-    budget.show_denominators(kappa, gini < 1 - mean)
-    budget.show_prices_defined()
-    is_ordered = budget.show((q_c > 0) & (q_l <= q_c), "", gini < 1 - mean)
+    worst.show_denominators(kappa, gini < 1 - mean)
+    worst.show_prices_defined()
+    is_ordered = worst.show((q_c > 0) & (q_l <= q_c), "", gini < 1 - mean)
     is_between = proof.show(
         (start <= q) & (q_u - start != 0), given=[q >= 0, q >= q_l, q < q_u], opaque=[q_l, q_u]
     )
-    worst = WorstProfile(budget, q, qp)
     t, y, markov = worst.t, worst.y, worst.show_markov()
     level = worst.show_level(kappa, markov)
     bounds = [worst.show_small_q_bound(q_l), *worst.show_scarf_bounds(markov)]
@@ -169,7 +167,7 @@ def sublinear_loss(M: Number, K: Number, mean: Number, gini: Number, q: Number, 
 
 @sublinear_loss.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    worst = WorstProfile(Budget(proof, M, K, mean, gini), q, qp)
+    worst = WorstProfile(proof, M, K, mean, gini, q, qp)
     t, y, v, D, E, kappa = worst.t, worst.y, worst.v, worst.D, worst.E, worst.kappa
     a, d, e = 1 - mean, worst.x - mean, 1 - worst.x
     q_c, error = formulas.q_c(mean, gini), kappa / a

@@ -103,26 +103,31 @@ def _(proof: lc.Proof, kappa: Number, mean: Number, gini: Number, q: Number, rho
         "Differentiate again, and divide by the root.",
     )
     proof.show(bend <= 0, "So the loss is concave.", given=[rho > 0, rho < 1, q >= 0, q <= 1])
-    spread = 1 - mean - mean * gini
-    at_q_c = kappa - (1 - q / q_c) * spread / (1 - mean) / 2
-    proof.show(
-        formulas.loss_slope(kappa, mean, gini, q, q_c) == at_q_c,
-        "At q_c the slope is as printed.",
-        given=[mean > 0, gini >= 0, gini < 1 - mean],
+    a, D, u = 1 - mean, lc.named("D", 1 - mean - mean * gini), formulas.u(kappa, mean, gini)
+    R, q_l = lc.named("R", root), formulas.q_l(kappa, mean, gini)
+    E = lc.named("E", v + R**2)
+    shape = [mean > 0, gini >= 0, gini < a]
+    signs = proof.show(
+        (v > 0) & (D > 0) & (u >= 0) & (u <= 1), given=[*shape, kappa > 0, q >= 0, q <= q_l]
     )
-    q_l = formulas.q_l(kappa, mean, gini)
-    at_start = proof.show(
-        at_q_c <= 0,
+    is_beyond = proof.show(rho * (v + a**2) >= v, given=[*shape, rho >= q_c])
+    is_root = proof.show(
+        (R > 0) & (R <= a) & (rho * E == v),
+        "Beyond q_c, the root R is at most 1 - mean.",
+        given=[is_beyond, v > 0, a > 0, rho > 0, rho < 1],
+        opaque=[v],
+    )
+    in_root = lc.named("L", kappa - a + R - E * (1 - q * E / v) / (2 * R))
+    is_slope = proof.show(slope == in_root, "Put in rho = v/E.", given=[is_root, v > 0], opaque=[root, v])
+    spare = u * (2 * a * R * D + a * E * (a + R)) * (a - R) + (1 - u) * D * (v + a * R) * (a - R)
+    is_falling = proof.show(
+        in_root <= 0,
         "For q <= q_l that is not positive.",
-        given=[mean > 0, gini >= 0, gini < 1 - mean, q <= q_l],
+        given=[R > 0, R <= a, signs, q <= q_l, *shape],
+        opaque=[root],
+        by=2 * a * R * D * (0 - in_root) == spare + a * E**2 * D / v * (q_l - q),
     )
-    proof.cite(
-        "The mean value theorem",
-        "The second derivative is b times a root, so it is nowhere positive on (0, 1), and the slope at rho "
-        ">= q_c is at most the slope at q_c.",
-        slope <= at_q_c,
-    )
-    proof.show(slope <= 0, given=[slope <= at_q_c, at_start], opaque=[slope, at_q_c])
+    proof.show(slope <= 0, given=[is_slope, is_falling], opaque=[slope, in_root])
 
 
 def _slope_at_q_c(kappa: Number, mean: Number, gini: Number, q: Number) -> Number:
@@ -190,7 +195,7 @@ STATEMENTS = (
         caveat="The paper twice writes K <= 1 - mean where K/M <= 1 - mean is meant; it is read so here.",
     ),
     lc.Statement("Lemma 4.2", level_bounds, part="the bounds on the level", role="step"),
-    lc.Statement("Lemma 4.2", falling_loss, part="the derivative", role="step"),
+    lc.Statement("Lemma 4.2", falling_loss, part="the derivative", role="step", caveat="The certificate covers the sign of the printed derivative. Differentiating is sympy's work."),
     lc.Statement(
         "Lemma 4.2",
         half_is_enough,

@@ -1,24 +1,23 @@
 """Section 3's example: M units spread evenly from mean (1 - g) to mean (1 + g)."""
 
-from fractions import Fraction
+from collections.abc import Iterable
 
 import lpcheck as lc
 from lpcheck import Number
-from lpcheck.checker.loss_program import measure
 
 from .. import formulas
-from .common import FLOORS, INSIDE, SHARE, SPELLINGS, budget_share, substituted, summed
+from .common import FLOORS, INSIDE, SHARE, SPELLINGS, budget_share, substituted
 
 _UNITS, _TREATED = lc.integers(2), lc.integers(1, "M")
 _MOST_UNITS = 100_000
 
 
-def _levels(M: int, mean: Fraction, g: Fraction) -> list[Fraction]:
-    if M > _MOST_UNITS:
+def _units(count: Number) -> Iterable[Number]:
+    if isinstance(count, int) and count > _MOST_UNITS:
         raise lc.InputError(
             f"M is past the limit of {_MOST_UNITS:,} for a sum taken unit by unit; give a smaller M"
         )
-    return [formulas.uniform_level(M, k, mean, g) for k in range(1, M + 1)]
+    return lc.span(1, count)
 
 
 def _assume_profile(mean: Number, g: Number) -> None:
@@ -29,23 +28,9 @@ def _assume_profile(mean: Number, g: Number) -> None:
 def gini_index(M: Number, mean: Number, g: Number) -> Number:
     """The evenly spread profile has the Gini index g (1 + 1/M)/3."""
     _assume_profile(mean, g)
-    measured = lc.quantity(lambda: measure([(1, level) for level in _levels(M, mean, g)], 0, g, g)[1], "gini")
-    return measured == formulas.uniform_gini(M, g)
-
-
-@gini_index.proof
-def _(proof: lc.Proof, M: Number, mean: Number, g: Number) -> None:
-    j, k = proof.symbol("j"), proof.symbol("k")
-    difference = formulas.uniform_level(M, k, mean, g) - formulas.uniform_level(M, j, mean, g)
-    pairs = proof.derive(
-        "S", summed(summed(difference, j, 1, k - 1), k, 1, M), "Sum rho(k) - rho(j) over j < k."
-    )
-    proof.cite(
-        "The definition of the Gini index",
-        "The levels ascend, so the absolute differences over all ordered pairs add up to 2 S.",
-        proof.optimum == 2 * pairs / (2 * M**2 * mean),
-    )
-    proof.identity(pairs / (M**2 * mean), formulas.uniform_gini(M, g), "This is the printed formula.")
+    # The levels ascend, so the unit k is the higher one in k - 1 pairs, and the lower one in M - k.
+    pairs = lc.sum((k - 1 - (M - k)) * formulas.uniform_level(M, k, mean, g) for k in _units(M))
+    return lc.quantity(pairs / (M**2 * mean)) == formulas.uniform_gini(M, g)
 
 
 @lc.claim("section-3-optimal", SPELLINGS, M=_UNITS, K=_TREATED, mean=INSIDE, g=SHARE, q=SHARE)
@@ -64,23 +49,18 @@ def value(M: Number, K: Number, mean: Number, g: Number) -> Number:
     """With q = qp = 0, ULA's guarantee over K N delta is 1 - mean + g mean (M - K)/(M - 1). That matches
     ILA's bound 1 - p/B once p/B >= mean (1 - g (1 - K/M))."""
     _assume_profile(mean, g)
-    measured = lc.quantity(lambda: sum(1 - level for level in _levels(M, mean, g)[:K]) / K, "guarantee")
+    measured = lc.quantity(lc.sum(1 - formulas.uniform_level(M, k, mean, g) for k in _units(K)) / K)
     price = formulas.uniform_price(budget_share(M, K), mean, g)
     return measured == formulas.uniform_value(M, K, mean, g), measured >= 1 - price
 
 
 @value.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, g: Number) -> None:
-    k = proof.symbol("k")
-    total = proof.derive(
-        "S", summed(1 - formulas.uniform_level(M, k, mean, g), k, 1, K), "Sum 1 - rho(k) to K."
-    )
-    proof.cite(
-        "The definition of the guarantee", "Each treated unit gains 1 - rho(k).", proof.optimum == total / K
-    )
-    proof.identity(total / K, formulas.uniform_value(M, K, mean, g), "This is the printed bound.")
+    bound = formulas.uniform_value(M, K, mean, g)
+    gains = lc.sum(1 - formulas.uniform_level(M, k, mean, g) for k in lc.span(1, K))
+    proof.show(gains == K * bound, "Each treated unit gains 1 - rho(k). The sum is the printed bound.")
     kappa, price = proof.symbol("b"), proof.symbol("P")
-    limit = lc.to_sympy(substituted(total / K, (K, kappa * M))).limit(lc.to_sympy(M), "oo")
+    limit = lc.to_sympy(substituted(bound, (K, kappa * M))).limit(lc.to_sympy(M), "oo")
     large = proof.derive("V", limit, "Let M grow at a fixed b = K/M = B/C.")
     (threshold,) = proof.solve([large == 1 - price], [price], "Set it equal to ILA's bound, with P = p/B.")
     proof.identity(threshold, formulas.uniform_price(kappa, mean, g), "This is the printed threshold.")

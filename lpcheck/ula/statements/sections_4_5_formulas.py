@@ -3,11 +3,15 @@
 Each claim states the property that defines a formula. Its proof solves for the formula from the constraints.
 """
 
+from collections.abc import Callable
+
 import lpcheck as lc
 from lpcheck import Number
 
 from .. import formulas
+from ..programs.stated import profiles
 from .common import (
+    MEAN,
     BELOW_ONE,
     INSIDE,
     PRINTED,
@@ -18,6 +22,8 @@ from .common import (
     substituted,
     summed,
 )
+
+_MOST_PAIRED_UNITS = 300
 
 
 def three_level_shares(mean: Number, at_zero: Number, rho: Number) -> tuple[Number, Number]:
@@ -58,8 +64,7 @@ class _ThreeLevels:
 
 @lc.claim("formula-rank", M=lc.integers(1), n=lc.integers(1, "M"))
 def rank_form(M: Number, n: Number) -> Number:
-    """The Gini constraint in rank form is the Gini index. Both sides are linear in a sorted profile, so it is
-    enough that they agree where n units lie at 1 and the others at 0."""
+    """Where n units lie at 1 and the others at 0, the Gini constraint in rank form is the Gini index."""
     mean, gini = lc.ratio(n, M), lc.ratio(2 * n * (M - n), 2 * M * n)
     return lc.quantity(formulas.rank_sum(M, mean, gini)) == lc.ratio(n * (2 * M - n + 1), 2)
 
@@ -67,11 +72,9 @@ def rank_form(M: Number, n: Number) -> Number:
 @rank_form.proof
 def _(proof: lc.Proof, M: Number, n: Number) -> None:
     k, mean, gini, rank = map(proof.symbol, ("k", "mean", "gini", "R"))
-    proof.cite(
-        "The layer-cake representation",
-        "A sorted profile is a nonnegative combination of such steps. On sorted profiles the sum D of all "
-        "absolute differences is linear, as are the sums of rho_k and of k rho_k. A step has D = 2 n (M - "
-        "n).",
+    proof.remark(
+        "On sorted profiles the sum D of all absolute differences is linear, as are the sums of rho_k and of "
+        "k rho_k. So such steps, which have D = 2 n (M - n), determine the formula."
     )
     a, b, total = map(proof.symbol, ("a", "b", "D"))
     ranks = proof.derive("R_n", summed(k, k, M - n + 1, M), "Sum k rho_k over a step.")
@@ -81,9 +84,39 @@ def _(proof: lc.Proof, M: Number, n: Number) -> None:
     solved, _ = proof.solve(
         [total == a * rank + b * M * mean, total == 2 * M**2 * mean * gini],
         [rank, total],
-        "By linearity that holds for every sorted profile. Put in the definition of the Gini index.",
+        "Put in the definition of the Gini index.",
     )
     proof.identity(solved, formulas.rank_sum(M, mean, gini), PRINTED)
+
+
+def _differences(rho: Callable[[Number], Number], M: Number) -> Number:
+    """Over the pairs j < k of a sorted profile."""
+    return lc.sum(rho(k) - rho(j) for k in lc.span(1, M) for j in lc.span(1, k - 1))
+
+
+def _largest_mismatch(M: Number, mean: Number, gini: Number) -> lc.Program:
+    if isinstance(M, int) and M > _MOST_PAIRED_UNITS:
+        raise lc.InputError(f"pairs are summed for at most {_MOST_PAIRED_UNITS} units; give a smaller M")
+    lp, rho = profiles("rho", M, mean, gini)
+    return lp.maximize(abs(_differences(rho.__getitem__, M) / (M**2 * mean) - gini))
+
+
+@lc.claim("formula-gini", SPELLINGS, M=lc.integers(1), mean=MEAN, gini=SHARE)
+def gini_constraint(M: Number, mean: Number, gini: Number) -> Number:
+    """Every profile that meets the program's constraints has the given Gini index, taken pair by pair."""
+    return lc.optimum(lambda: _largest_mismatch(M, mean, gini)) <= 0
+
+
+@gini_constraint.proof
+def _(proof: lc.Proof, M: Number, mean: Number, gini: Number) -> None:
+    proof.assume_feasible()
+    pairs, total = _differences(lambda k: proof.entry("rho", k), M), M**2 * mean * gini
+    bounds = [
+        proof.combine({"gini": 2 * sign, "mean": -(M + 1) * sign}, shows=shows, given=[M >= 1])
+        for sign, shows in ((1, pairs >= total), (-1, pairs <= total))
+    ]
+    is_objective = proof.optimum == abs(pairs / (M**2 * mean) - gini)
+    proof.show(proof.optimum <= 0, given=[*bounds, is_objective, M >= 1, mean > 0])
 
 
 @lc.claim("formula-q_c", SPELLINGS, mean=INSIDE, gini=SHARE)
@@ -235,13 +268,22 @@ def _(proof: lc.Proof, mean: Number, gini: Number, q: Number) -> None:
         exact, (1 - mean) ** 2 - (1 - q_c / q) * spread, "This is the radicand in the paper's proof."
     )
     simpler = (1 - mean) ** 2 - (1 - q_c / q) * lc.quantity(substituted(spread, (gini, 1 - mean)))
+    shape = [mean > 0, gini >= 0, gini < 1 - mean, q > q_c, q < 1]
+    kappa = lc.named("kappa", formulas.budget_limit(mean, gini, q) / (1 - q))
+    is_effective = proof.show((q_c > 0) & (1 - mean > 0) & (spread > 0), given=shape)
     proof.show(
-        exact <= simpler, "Its last factor is least at the largest Gini index, which gives a smaller budget."
+        exact <= simpler,
+        "Its last factor is least at the largest Gini index, which gives a smaller budget.",
+        given=[*shape, is_effective],
+        by=simpler - exact == (q - q_c) / q * mean * (1 - mean - gini),
     )
-    derived = (1 - q) * lc.maximum(first, 1 - mean - lc.sqrt(simpler))
-    proof.show(
-        derived == formulas.budget_limit(mean, gini, q), "With B/C = (1 - q) K/M, that is the printed limit."
-    )
+    root = lc.sqrt(q_c / q)
+    proof.identity(first, 1 - mean / q, "With B/C = (1 - q) K/M, that is the printed limit.")
+    proof.identity(simpler, ((1 - mean) * root) ** 2)
+    are_defined = (1 - kappa > 0) & (formulas.layer_variance(mean, gini) + (1 - mean - kappa) ** 2 > 0)
+    is_below = proof.show(kappa < 1, given=[mean > 0, mean < 1, q > 0, q < 1, root >= 0], opaque=[root])
+    proof.show(are_defined, given=[*shape[:3], is_below], opaque=[kappa])
+    show_level_reached(proof, kappa, mean, gini, q, (1 - q) * kappa <= formulas.budget_limit(mean, gini, q))
 
 
 @lc.claim("formula-prices", SPELLINGS, mean=INSIDE, gini=SHARE, q=BELOW_ONE, qp=lc.rationals(0, "q"))
@@ -311,6 +353,7 @@ def _(proof: lc.Proof, kappa: Number, mean: Number, gini: Number) -> None:
 
 STATEMENTS = (
     lc.Statement("Lemma 4.2", rank_form, part="the rank form of the Gini index", role="step", points=60),
+    lc.Statement("Lemma 4.2", gini_constraint, part="the Gini constraint", role="step", ranges={"M": "1..8"}, points=20),
     lc.Statement("Lemma 4.2", critical_level, part="q_c", points=60),
     lc.Statement("Lemma 4.2", highest_level, part="q_u", role="step", points=60),
     lc.Statement("Lemma 4.2", stationary_level, part="u and q_l", points=60),

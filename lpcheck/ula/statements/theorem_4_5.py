@@ -126,18 +126,18 @@ def sharp_price(M: Number, K: Number, mean: Number, gini: Number, q: Number, qp:
 
 @sharp_price.proof
 def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number) -> None:
-    budget = Budget(proof, M, K, mean, gini)
-    budget.show_prices_defined()
-    worst, price = WorstProfile(budget, q, qp), formulas.price_sharp(budget.kappa, mean, gini)
+    worst = WorstProfile(proof, M, K, mean, gini, q, qp)
+    worst.show_prices_defined()
+    price = formulas.price_sharp(worst.kappa, mean, gini)
     bounds = [worst.show_small_q_bound(q), *worst.show_scarf_bounds(worst.show_markov())]
     proof.show(
-        worst.above * worst.y <= budget.kappa * price,
+        worst.above * worst.y <= worst.kappa * price,
         "Together:",
         given=[*bounds, q == 0, worst.t >= 0, worst.show(formulas.q_c(mean, gini) >= 0, "")],
-        opaque=[worst.y, budget.kappa, *worst.prices()],
+        opaque=[worst.y, worst.kappa, *worst.prices()],
     )
     worst.scale_up(price)
-    _show_attained(proof, budget.kappa, mean, gini)
+    _show_attained(proof, worst.kappa, mean, gini)
 
 
 def _show_attained(proof: lc.Proof, kappa: Number, mean: Number, gini: Number) -> None:

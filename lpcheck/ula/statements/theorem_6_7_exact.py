@@ -14,7 +14,7 @@ from ..effects.setting import BATHTUB, SPELLINGS, UP_TO_ONE, value
 from ..effects.two_kinds import POPULATION, TwoKinds, assume_bounded_units
 from .common import INSIDE, budget_share
 from .theorem_6_2 import cite_treated_density
-from .theorem_E_4 import assume_budget, cleared_bullets, is_within_cap, show_level
+from .theorem_E_4 import assume_budget, bullets, is_within_cap
 
 _SETTING: dict[str, Any] = POPULATION | {
     "delta": INSIDE,
@@ -119,17 +119,21 @@ def _show_floor(proof: lc.Proof, at: _Setting, bullet: Number) -> None:
         at.mean > 0,
         at.gamma_lo >= 0,
     )
-    is_high, is_small = cleared_bullets(at.kappa, at.mean, at.gini, at.theta, top)
-    factor = 2 * gamma * top / q**2 - 1
-    is_ratio = proof.identity(factor * (top - at.theta), at.theta, "The factor in the limit on B/C.")
-    is_below = proof.show(at.theta < top, given=[q > 0, gamma >= 1])
-    proof.show(
-        is_high | is_small,
+    factor, gap = 2 * gamma * top / q**2 - 1, top - at.theta
+    is_ratio = proof.show(factor * gap == at.theta, "The factor in the limit on B/C.", given=[q > 0, gamma >= 1])
+    is_below = proof.show(gap > 0, given=[q > 0, gamma >= 1])
+    applies = proof.show(
+        bullets(at.kappa, at.mean, at.gini, at.theta, top, q),
         "The hypotheses are those of Theorem E.4 at the level theta.",
         given=[bullet, is_ratio, is_below, at.theta > 0, at.mean > 0, q < 1],
         opaque=[factor, at.theta, at.kappa],
     )
-    reached = show_level(proof, at.last, at.kappa, at.mean, at.gini, at.theta, top)
+    reached = at.last >= at.theta
+    proof.cite(
+        "The claim theorem-E.4-treated",
+        "The population's T'_k meet the constraints of its program, so T_last is at least that optimum.",
+        applies.implies(reached),
+    )
     packed = (at.last <= top - at.rho**2 / (2 * gamma), (at.rho <= q).implies(at.ula >= floor))
     proof.cite(
         BATHTUB,

@@ -12,8 +12,9 @@ from ..effects import closed_forms
 from ..effects.piecewise import PiecewiseEffect
 from ..effects.setting import SPELLINGS, UP_TO_ONE, value
 from ..effects.two_kinds import FAMILY, POPULATION, TwoKinds, assume_bounded_units
-from ..formulas import rank_sum
+from ..programs.stated import profiles
 from .common import BELOW_ONE, SHARE, budget_share
+from .layers import Layers
 from .lemma_6_4 import JENSEN_STEP
 
 MAX_UNITS = 2_000
@@ -25,28 +26,14 @@ _PROFILES: dict[str, Any] = {
     "mean": lc.rationals(0, "top", open_low=True),
     "gini": BELOW_ONE,
 }
-_LAYERS = (
-    "Let X(s) be the share of units with T'_k > s, for s from 0 to delta'. Then X integrates to the mean, "
-    "and X (1 - X) to mean times gini, so X^2 integrates to mean (1 - gini)."
-)
 
 
-def worst_profile(
-    M: int, top: Fraction, mean: Fraction, gini: Fraction, objective: Callable[[Any], Any]
-) -> Any:
+def worst_profile(M: Number, top: Number, mean: Number, gini: Number, objective: Callable[[Any], Any]) -> Any:
     """The least value of `objective` over the ascending T'_k with this mean and Gini index."""
-    if M > MAX_UNITS:
+    if isinstance(M, int) and M > MAX_UNITS:
         raise lc.InputError(f"this LP is built for at most {MAX_UNITS:,} units; give a smaller M")
-    import cvxpy as cp
-
-    effects = cp.Variable(M, name="T", bounds=[0, top])
-    ranks = lc.constant(list(range(1, M + 1)))
-    constraints = [
-        (cp.sum(effects) == M * mean).set_label("mean"),
-        (ranks @ effects == rank_sum(M, mean, gini)).set_label("gini"),
-        *([(effects[:-1] <= effects[1:]).set_label("sorted")] if M > 1 else []),
-    ]
-    return cp.Problem(cp.Minimize(objective(effects)), constraints)
+    lp, effects = profiles("T", M, mean, gini, top=top)
+    return lp.minimize(objective(effects))
 
 
 def assume_budget(M: Number, K: Number, mean: Number, top: Number) -> None:
@@ -58,46 +45,10 @@ def is_within_cap(kappa: Number, mean: Number, top: Number) -> Number:
     return 2 * kappa * top <= mean
 
 
-def _bullets(kappa: Number, mean: Number, gini: Number, level: Number, top: Number, q: Number) -> Number:
+def bullets(kappa: Number, mean: Number, gini: Number, level: Number, top: Number, q: Number) -> Number:
     first = (gini > closed_forms.gini_threshold_2(mean, level, top)) & is_within_cap(kappa, mean, top)
     is_small = (1 - q) * kappa < closed_forms.budget_limit(mean, gini, level, top, q)
     return first | ((gini > closed_forms.gini_threshold_1(mean, level)) & is_small)
-
-
-def cleared_bullets(
-    kappa: Number, mean: Number, gini: Number, level: Number, top: Number
-) -> tuple[Number, Number]:
-    """The two bullets without their denominators."""
-    gap, spare = top - level, mean - level * (1 - gini)
-    is_high = (4 * spare * top > 3 * mean * gap) & is_within_cap(kappa, mean, top)
-    return is_high, (2 * kappa * gap < spare) | (kappa * gap < mean - level)
-
-
-def show_level(
-    proof: lc.Proof, last: Number, kappa: Number, mean: Number, gini: Number, level: Number, top: Number
-) -> Number:
-    """That the least treated T'_k reaches `level`, once the facts give one of the two bullets."""
-    y, gap = proof.symbol("y"), top - level
-    below = mean - gap * y
-    layers = (
-        y >= 0,
-        below <= level,
-        level * mean * (1 - gini) >= below**2 + level * gap * y**2,
-        (last < level).implies(y <= kappa),
-    )
-    proof.cite(
-        "The layer-cake representation and the Cauchy-Schwarz inequality",
-        f"{_LAYERS} Let y be the average of X above the level, and apply Cauchy-Schwarz on each side of it. "
-        "If a treated unit lies below the level, then fewer than K units lie above.",
-        *layers,
-    )
-    is_high, is_small = cleared_bullets(kappa, mean, gini, level, top)
-    return proof.show(
-        last >= level,
-        "With its denominators cleared, either bullet of Theorem E.4 contradicts y <= kappa.",
-        given=[*layers, (level > 0) & (gap > 0) & (mean > 0), is_high | is_small],
-        opaque=[kappa, level],
-    )
 
 
 @lc.claim(
@@ -113,15 +64,69 @@ def treated_level(
     """Let K <= M mean/top. If gini > G_2 and K <= M mean/(2 top), or if gini > G_1 and B/C = (1 - q) K/M is
     below the printed limit, then every treated unit has T'_k >= T'_c. Here level is T'_c."""
     assume_budget(M, K, mean, top)
-    lc.assume(_bullets(budget_share(M, K), mean, gini, level, top, q), "one of the two bullets holds")
-    return lc.optimum(lambda: worst_profile(M, top, mean, gini, lambda effects: effects[M - K])) >= level
+    lc.assume(bullets(budget_share(M, K), mean, gini, level, top, q), "one of the two bullets holds")
+    return lc.optimum(lambda: worst_profile(M, top, mean, gini, lambda effects: effects[M - K + 1])) >= level
 
 
 @treated_level.proof
 def _(
     proof: lc.Proof, M: Number, K: Number, top: Number, mean: Number, gini: Number, level: Number, q: Number
 ) -> None:
-    show_level(proof, proof.optimum, budget_share(M, K), mean, gini, level, top)
+    proof.assume_feasible()
+    layers, sizes = Layers(proof, "T", M), [K >= 1, K <= M]
+    kappa, t = budget_share(M, K), lc.named("t", proof.entry("T", M - K + 1))
+    gap, spare = top - level, mean - level * (1 - gini)
+    n, shape = mean - kappa * top, [level > 0, level < top, mean > 0]
+    budget = proof.show(
+        (kappa <= 1) & (n >= 0), "The budget, as a share.", given=[K <= M, M >= 1, K * top <= M * mean]
+    )
+    markov = layers.add(
+        lambda k, X: lc.branch(k <= M - K, 1 - X, kappa - X),
+        "The layer above the unit k lies below the share X(k) of the units. Above t, that is at most kappa.",
+        squared=0,
+        linear=-1,
+        shows=(1 - kappa) * t >= n,
+        given=sizes,
+    )
+    x = proof.symbol("x", kappa + n / level)
+    is_centre = x == kappa + n / level
+    is_above = proof.show(x >= kappa, given=[is_centre, budget, level > 0], opaque=[kappa])
+    squares = layers.add(
+        lambda k, X: lc.branch(k <= M - K, (X - x) ** 2, (kappa - X) * ((kappa - X) + 2 * (x - kappa))),
+        "Weigh each layer by (X - x)^2, less the least that this can be above t.",
+        squared=1,
+        linear=-2 * x,
+        shows=(x - kappa) ** 2 * (top - t) <= mean * (1 - gini) - 2 * x * mean + x**2 * top,
+        given=[*sizes, is_above],
+    )
+    F = lc.named("F", mean * spare - 2 * kappa * mean * gap + kappa**2 * top * gap)
+    by_gini = proof.show(
+        n**2 * (t - level) >= level * F, "Put in x.", given=[squares, is_centre, level > 0], opaque=[kappa]
+    )
+    is_high = (4 * spare * top > 3 * mean * gap) & is_within_cap(kappa, mean, top)
+    is_low = kappa * gap < mean - level
+    cleared = proof.show(
+        is_high | (2 * kappa * gap < spare) | is_low,
+        "These are the bullets without their denominators.",
+        given=[bullets(kappa, mean, gini, level, top, q), *shape, q < 1],
+        opaque=[kappa],
+    )
+    excess = mean * (4 * spare * top - 3 * mean * gap)
+    is_capped = proof.show(
+        is_within_cap(kappa, mean, top).implies(4 * top * F >= excess),
+        given=shape,
+        opaque=[kappa],
+        by=4 * top * F - excess == gap * (mean - 2 * kappa * top) * (3 * mean - 2 * kappa * top),
+    )
+    either = proof.show(
+        (F > 0) | is_low, given=[cleared, is_capped, mean > 0, top > 0, gap > 0], opaque=[kappa, spare, gap]
+    )
+    reached = proof.show(t >= level, given=[either, by_gini, markov, budget, level > 0], opaque=[F, kappa])
+    proof.show(proof.optimum >= level, given=[proof.optimum == t, reached])
+
+
+def _treated_average(effect: Callable[[Number], Number], M: Number, K: Number) -> Number:
+    return lc.sum(effect(k) for k in lc.span(M - K + 1, M)) / K
 
 
 def _shortfall(kappa: Number, mean: Number, gini: Number) -> Number:
@@ -133,28 +138,30 @@ def treated_mean(M: Number, K: Number, top: Number, mean: Number, gini: Number) 
     """The K largest T'_k average at least T_eff = mean/(1 - gini), less an error of T_eff (K/M)^2/(1 -
     gini)^2."""
     average = lc.optimum(
-        lambda: worst_profile(M, top, mean, gini, lambda effects: effects[M - K :].sum() / K)
+        lambda: worst_profile(M, top, mean, gini, lambda effects: _treated_average(effects.__getitem__, M, K))
     )
     return average >= closed_forms.effective_mean(mean, gini) - _shortfall(budget_share(M, K), mean, gini)
 
 
 @treated_mean.proof
 def _(proof: lc.Proof, M: Number, K: Number, top: Number, mean: Number, gini: Number) -> None:
-    u, kappa = proof.optimum, budget_share(M, K)
-    quadratic = mean**2 <= u * (mean * (1 - gini) + kappa**2 * u)
-    proof.cite(
-        "The layer-cake representation and the Cauchy-Schwarz inequality",
-        f"{_LAYERS} Also min(X, kappa) integrates to kappa times the treated average. Apply Cauchy-Schwarz "
-        "to X^2 = (min(X, kappa)/kappa) (X max(X, kappa)), and use X max(X, kappa) <= X^2 + kappa min(X, "
-        "kappa).",
-        u >= 0,
-        quadratic,
+    proof.assume_feasible()
+    u, kappa, c = proof.optimum, budget_share(M, K), 1 - gini
+    bound = Layers(proof, "T", M).add(
+        lambda k, X: lc.branch(k <= M - K, (X - c) ** 2 + kappa**2, X * ((c - kappa) ** 2 / kappa + X)),
+        "The layer above the unit k lies below the share X(k) of the units, and counts min(X/kappa, 1) "
+        "towards the average.",
+        squared=1,
+        linear=-2 * c,
+        shows=(c**2 + kappa**2) * u >= mean * c,
+        given=[K >= 1, K <= M],
     )
+    least = closed_forms.effective_mean(mean, gini) - _shortfall(kappa, mean, gini)
     proof.show(
-        u >= closed_forms.effective_mean(mean, gini) - _shortfall(kappa, mean, gini),
-        "Below T_eff, the last term is at most its value at T_eff.",
-        given=[u >= 0, quadratic, mean > 0, gini < 1],
+        u >= least,
+        given=[bound, mean > 0, gini < 1],
         opaque=[kappa],
+        by=(c**2 + kappa**2) * (u - least) == ((c**2 + kappa**2) * u - mean * c) + mean * kappa**4 / c**3,
     )
 
 
@@ -192,7 +199,7 @@ def ula_value(**point: Number) -> Number:
     assume_budget(M, K, mean, top)
     level = lc.named("level", gamma * value("Gamma_c", lambda: effect().Gamma(w_c, b)) + qp * top)
     lc.assume(level < top, "T'_c < delta'")
-    lc.assume(_bullets(kappa, mean, gini, level, top, q), "one of the two bullets holds")
+    lc.assume(bullets(kappa, mean, gini, level, top, q), "one of the two bullets holds")
     has_property = value("has_property", lambda: Fraction(effect().has_property_1(w_c, a, b)))
     lc.assume(has_property == 1, "tau has Property 1 up to w_c")
     t = lc.named("t", closed_forms.effective_mean(mean, gini) - qp * top)

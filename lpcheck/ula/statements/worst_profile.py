@@ -59,38 +59,40 @@ class WorstProfile(Budget):
     t is the last treated level, and x the average share of the units above the levels from 0 to t.
     """
 
-    def __init__(self, budget: Budget, q: Number, qp: Number) -> None:
-        vars(self).update(vars(budget))
-        proof, M, K, mean = self.proof, self.M, self.K, self.mean
+    def __init__(
+        self, proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Number, qp: Number
+    ) -> None:
         proof.assume_feasible()
-        self.q, self.qp = q, qp
+        super().__init__(proof, M, K, mean, gini)
+        self.q, self.qp, self.sizes = q, qp, [M >= 1, K >= 1, K <= M]
         self.t = lc.named("t", proof.entry("rho", K))
         self.S = lc.named("S", lc.sum(proof.entry("rho", k) for k in lc.span(1, K)))
         self.w = lc.named("w", (self.S + (M - K) * self.t) / M)
-        self._show_average()
+        self.x = self._show_average()
         self.y, self.E = lc.named("y", self.x - 1 + self.kappa), lc.named("E", self.v + (self.x - mean) ** 2)
-        self._show_loss()
-        self._show_cantelli()
+        self.above = lc.maximum(self.t - q, 0)
+        self.loss_bound, self.cantelli = self._show_loss(), self._show_cantelli()
 
-    def _show_average(self) -> None:
+    def _show_average(self) -> Number:
         proof, M, K, t, S, w = self.proof, self.M, self.K, self.t, self.S, self.w
         rows = [
             proof.row("rho_low", K),
-            proof.combine({}, "No level is negative.", shows=t <= S),
+            proof.combine({}, "No level is negative.", shows=t <= S, given=self.sizes),
             proof.combine(
-                {"sorting": lambda k: lc.branch(k < K, k, 0)}, "No treated unit is above t.", shows=S <= K * t
+                {"sorting": lambda k: lc.branch(k < K, k, 0)}, "No treated unit is above t.", shows=S <= K * t, given=self.sizes
             ),
         ]
         average = lc.branch(t > 0, w / t, 1)
         why = "The layer above the unit k lies below the share X(k) of the units. Below t, X averages x."
-        self.x = x = proof.symbol("x", average, why)
+        x = proof.symbol("x", average, why)
         bounds = (x >= 1 - self.before) & (x <= 1)
         proof.show((t * x == w) & bounds, given=[*rows, x == average, K >= 1, M >= 1])
         self.given += [t >= 0, bounds]
+        return x
 
-    def _show_loss(self) -> None:
+    def _show_loss(self) -> Condition:
         proof, M, K, q, qp, t = self.proof, self.M, self.K, self.q, self.qp, self.t
-        self.above = above = lc.maximum(t - q, 0)
+        above = self.above
         chord = lc.branch(t > q, (t - q) / t, 0)
         c = proof.symbol("c", chord, "Up to t, the loss beyond qp lies below a chord of the slope c.")
         is_chord = proof.show((c >= 0) & (c * t == above), given=[c == chord, q >= 0])
@@ -98,22 +100,22 @@ class WorstProfile(Budget):
         def of_unit(j: Number) -> Condition:
             rho = proof.entry("rho", j)
             is_sorted = proof.combine(
-                {"sorting": lambda k: lc.branch((j <= k) & (k < K), 1, 0)}, shows=rho <= t
+                {"sorting": lambda k: lc.branch((j <= k) & (k < K), 1, 0)}, shows=rho <= t, given=[j >= 1, j <= K, K <= M]
             )
             given = [is_sorted, proof.row("rho_low", j), is_chord, q >= 0]
             return proof.show(formulas.loss(rho, q, qp) <= qp + c * rho, given=given)
 
-        summed = proof.sum(lc.span(1, K), of_unit, "Sum over the treated units.")
+        summed = proof.sum(lc.span(1, K), of_unit, "Sum over the treated units.", given=[K <= M, is_chord, q >= 0])
         losses, chords = (lc.Quantity(side) for side in summed.tree[1:])
         is_split = proof.show(chords == K * qp + c * self.S)
-        self.loss_bound = proof.show(
+        return proof.show(
             proof.optimum <= K * qp + M * above * self.y,
             "So t and x bound the loss.",
             given=[proof.optimum == losses, summed, is_split, is_chord, t * self.x == self.w, M >= 1],
             opaque=[above],
         )
 
-    def _show_cantelli(self) -> None:
+    def _show_cantelli(self) -> Condition:
         proof, K, mean, v, t, x, w = self.proof, self.K, self.mean, self.v, self.t, self.x, self.w
         is_above = self.show(x > mean, "")
         centre = mean - v / (x - mean)
@@ -124,8 +126,9 @@ class WorstProfile(Budget):
             squared=1,
             linear=-2 * z,
             shows=v + (z - mean) ** 2 - 2 * (x - z) * w + (x**2 - z**2) * t >= 0,
+            given=self.sizes,
         )
-        self.cantelli = proof.show(
+        return proof.show(
             t * self.E <= v,
             "Put in w and z. This is Cantelli's inequality.",
             given=[spread, t * x == w, z == centre, is_above, v >= 0],
@@ -137,7 +140,7 @@ class WorstProfile(Budget):
         capped = self.proof.combine(
             {"sorting": lambda k: lc.branch(k < K, 0, (M - k) / M), "mean": -1 / M},
             "w is the mean of the levels, each capped at t.",
-            shows=self.w <= self.mean,
+            shows=self.w <= self.mean, given=self.sizes,
         )
         return self.proof.show(
             self.t * self.x <= self.mean,
