@@ -23,6 +23,7 @@ from .cases import case, certificate_of, point_by_point, splits
 from .draft import Draft
 from .extremes import points_near
 from .failure import Unproved
+from .lemmas import recall, remember
 from .models import is_family
 from .record import Derivation, Step
 from .scrutiny import Scrutiny, is_affordable
@@ -100,6 +101,7 @@ class _Prover:
     def outcome(self, early: Derivation | None = None) -> Derivation:
         """`early` is what came of trying to prove the claim after a shorter scan."""
         found = self._settled(early)
+        remember(self.claim, found)
         if self.budget.is_spent and found.trust in (None, "cited"):
             return replace(found, out_of_time=f"The limit of {self.budget.limit} cut the work short.")
         return found
@@ -332,7 +334,8 @@ def _lemma(budget: Budget, lemma: Definition) -> Derivation | None:
         return None
     token = _being_proved.set((*_being_proved.get(), lemma))
     try:
-        return derive(lemma, budget, ({}, _LEMMA_POINTS, "first"))
+        known = recall(lemma, _traced(lemma, budget.part(_TRACE_SHARE))[0])
+        return known or derive(lemma, budget, ({}, _LEMMA_POINTS, "first"))
     finally:
         _being_proved.reset(token)
 

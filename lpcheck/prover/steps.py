@@ -230,7 +230,14 @@ class Proof:
         self._draft.tell()
         return Condition(formula)
 
-    def sum(self, over: Span, inequality: Callable[[Any], Condition], why: str = "", *, given: Sequence[Condition] | None = None) -> Condition:
+    def sum(
+        self,
+        over: Span,
+        inequality: Callable[[Any], Condition],
+        why: str = "",
+        *,
+        given: Sequence[Condition] | None = None,
+    ) -> Condition:
         """Shows the inequality at each index of the span, and adds it up. The function may take steps too."""
 
         def argue() -> Tree:

@@ -75,10 +75,18 @@ def unit_bound(rho: Number, q: Number, qp: Number) -> Number:
 @unit_bound.proof
 def _(proof: lc.Proof, rho: Number, q: Number, qp: Number) -> None:
     below = rho - lc.minimum(rho, q)
-    proof.exhibit({"better_off[1]": below, "in_need[1]": 1 - q - below}, "A unit can treat all but its top q.")
+    proof.exhibit(
+        {"better_off[1]": below, "in_need[1]": 1 - q - below}, "A unit can treat all but its top q."
+    )
     is_few = lc.branch(rho <= qp, 1, 0)
     proof.combine(
-        {"treated": 1, "better off in the rest": 1, "better off in the top": is_few, "errors": 1 - is_few, "in_need[0]_low": 1 - is_few},
+        {
+            "treated": 1,
+            "better off in the rest": 1,
+            "better off in the top": is_few,
+            "errors": 1 - is_few,
+            "in_need[0]_low": 1 - is_few,
+        },
         "Of those treated, only the better-off may gain less than delta.",
     )
     printed = lc.branch(rho <= q, lc.minimum(rho, qp), rho - (q - qp))
@@ -89,6 +97,13 @@ def _(proof: lc.Proof, rho: Number, q: Number, qp: Number) -> None:
 
 STATEMENTS = (
     lc.Statement("Section 4", individual_bound, part="the bound on ILA", points=60),
-    lc.Statement("Proposition E.1", individual_bound_attained, caveat="The program compares two persons. ILA takes the I lowest estimates, so for each person whom it treats, one of the I poor has an estimate that is no lower. That count is part of the encoding. " + FLOORS, points=60),
+    lc.Statement(
+        "Proposition E.1",
+        individual_bound_attained,
+        caveat="The program compares two persons. ILA takes the I lowest estimates, so for each person "
+        "whom it treats, one of the I poor has an estimate that is no lower. That count is part of the "
+        "encoding. " + FLOORS,
+        points=60,
+    ),
     lc.Statement("Lemma 4.1", unit_bound, map={"rho": "0..1:1/12", "q": "1/6..1:1/12", "qp": "1/6"}),
 )

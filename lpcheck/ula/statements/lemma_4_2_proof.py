@@ -107,9 +107,7 @@ def _(proof: lc.Proof, kappa: Number, mean: Number, gini: Number, q: Number, rho
     R, q_l = lc.named("R", root), formulas.q_l(kappa, mean, gini)
     E = lc.named("E", v + R**2)
     shape = [mean > 0, gini >= 0, gini < a]
-    signs = proof.show(
-        (v > 0) & (D > 0) & (u >= 0) & (u <= 1), given=[*shape, kappa > 0, q >= 0, q <= q_l]
-    )
+    signs = proof.show((v > 0) & (D > 0) & (u >= 0) & (u <= 1), given=[*shape, kappa > 0, q >= 0, q <= q_l])
     is_beyond = proof.show(rho * (v + a**2) >= v, given=[*shape, rho >= q_c])
     is_root = proof.show(
         (R > 0) & (R <= a) & (rho * E == v),
@@ -195,7 +193,13 @@ STATEMENTS = (
         caveat="The paper twice writes K <= 1 - mean where K/M <= 1 - mean is meant; it is read so here.",
     ),
     lc.Statement("Lemma 4.2", level_bounds, part="the bounds on the level", role="step"),
-    lc.Statement("Lemma 4.2", falling_loss, part="the derivative", role="step", caveat="The certificate covers the sign of the printed derivative. Differentiating is sympy's work."),
+    lc.Statement(
+        "Lemma 4.2",
+        falling_loss,
+        part="the derivative",
+        role="step",
+        caveat="The certificate covers the sign of the printed derivative. Differentiating is sympy's work.",
+    ),
     lc.Statement(
         "Lemma 4.2",
         half_is_enough,

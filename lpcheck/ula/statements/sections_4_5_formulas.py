@@ -11,9 +11,9 @@ from lpcheck import Number
 from .. import formulas
 from ..programs.stated import profiles
 from .common import (
-    MEAN,
     BELOW_ONE,
     INSIDE,
+    MEAN,
     PRINTED,
     SHARE,
     SPELLINGS,
@@ -353,7 +353,9 @@ def _(proof: lc.Proof, kappa: Number, mean: Number, gini: Number) -> None:
 
 STATEMENTS = (
     lc.Statement("Lemma 4.2", rank_form, part="the rank form of the Gini index", role="step", points=60),
-    lc.Statement("Lemma 4.2", gini_constraint, part="the Gini constraint", role="step", ranges={"M": "1..8"}, points=20),
+    lc.Statement(
+        "Lemma 4.2", gini_constraint, part="the Gini constraint", role="step", ranges={"M": "1..8"}, points=20
+    ),
     lc.Statement("Lemma 4.2", critical_level, part="q_c", points=60),
     lc.Statement("Lemma 4.2", highest_level, part="q_u", role="step", points=60),
     lc.Statement("Lemma 4.2", stationary_level, part="u and q_l", points=60),

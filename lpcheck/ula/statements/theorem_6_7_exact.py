@@ -120,7 +120,9 @@ def _show_floor(proof: lc.Proof, at: _Setting, bullet: Number) -> None:
         at.gamma_lo >= 0,
     )
     factor, gap = 2 * gamma * top / q**2 - 1, top - at.theta
-    is_ratio = proof.show(factor * gap == at.theta, "The factor in the limit on B/C.", given=[q > 0, gamma >= 1])
+    is_ratio = proof.show(
+        factor * gap == at.theta, "The factor in the limit on B/C.", given=[q > 0, gamma >= 1]
+    )
     is_below = proof.show(gap > 0, given=[q > 0, gamma >= 1])
     applies = proof.show(
         bullets(at.kappa, at.mean, at.gini, at.theta, top, q),

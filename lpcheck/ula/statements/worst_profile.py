@@ -79,7 +79,10 @@ class WorstProfile(Budget):
             proof.row("rho_low", K),
             proof.combine({}, "No level is negative.", shows=t <= S, given=self.sizes),
             proof.combine(
-                {"sorting": lambda k: lc.branch(k < K, k, 0)}, "No treated unit is above t.", shows=S <= K * t, given=self.sizes
+                {"sorting": lambda k: lc.branch(k < K, k, 0)},
+                "No treated unit is above t.",
+                shows=S <= K * t,
+                given=self.sizes,
             ),
         ]
         average = lc.branch(t > 0, w / t, 1)
@@ -100,12 +103,16 @@ class WorstProfile(Budget):
         def of_unit(j: Number) -> Condition:
             rho = proof.entry("rho", j)
             is_sorted = proof.combine(
-                {"sorting": lambda k: lc.branch((j <= k) & (k < K), 1, 0)}, shows=rho <= t, given=[j >= 1, j <= K, K <= M]
+                {"sorting": lambda k: lc.branch((j <= k) & (k < K), 1, 0)},
+                shows=rho <= t,
+                given=[j >= 1, j <= K, K <= M],
             )
             given = [is_sorted, proof.row("rho_low", j), is_chord, q >= 0]
             return proof.show(formulas.loss(rho, q, qp) <= qp + c * rho, given=given)
 
-        summed = proof.sum(lc.span(1, K), of_unit, "Sum over the treated units.", given=[K <= M, is_chord, q >= 0])
+        summed = proof.sum(
+            lc.span(1, K), of_unit, "Sum over the treated units.", given=[K <= M, is_chord, q >= 0]
+        )
         losses, chords = (lc.Quantity(side) for side in summed.tree[1:])
         is_split = proof.show(chords == K * qp + c * self.S)
         return proof.show(
@@ -140,7 +147,8 @@ class WorstProfile(Budget):
         capped = self.proof.combine(
             {"sorting": lambda k: lc.branch(k < K, 0, (M - k) / M), "mean": -1 / M},
             "w is the mean of the levels, each capped at t.",
-            shows=self.w <= self.mean, given=self.sizes,
+            shows=self.w <= self.mean,
+            given=self.sizes,
         )
         return self.proof.show(
             self.t * self.x <= self.mean,
