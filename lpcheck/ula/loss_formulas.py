@@ -17,12 +17,14 @@ from lpcheck.exact.api import solve
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.solution import Solution
 from lpcheck.prover.formulas.ranges import narrowed
+from lpcheck.prover.formulas.spelling import tidied
 from lpcheck.prover.formulas.subject import Bound, Subject
 
 from . import formulas
 from .programs import SPELLINGS, LossProgram
 
 MAX_UNITS = 200
+_NAMES = ("q_c", "u")
 
 _DOMAINS = {
     "M": integers(1),
@@ -99,7 +101,7 @@ def _bounds(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) ->
     def bound(source: str, value: Any, *conditions: Any) -> Iterator[Bound]:
         if all(condition is not False for condition in conditions):
             where = (condition_of(c).tree for c in conditions if c is not True)
-            yield Bound(source, "<=", _plain(value, True), _plain(joined("and", where), True))
+            yield Bound(source, "<=", _plain(value, _NAMES), _plain(joined("and", where), _NAMES))
 
     kappa = Fraction(K, M)
     affordable = mean <= 1 - kappa
@@ -117,17 +119,10 @@ def _bounds(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) ->
             yield from bound("Lemma 4.2, large q", K * qp, affordable, u > 0, is_large)
 
 
-def _plain(value: Any, keeps_names: bool = False) -> Tree:
-    """Without the zeros, ones and quotients of fractions that fixed parameters leave."""
+def _plain(value: Any, kept: tuple[str, ...] = ()) -> Tree:
+    """With only these names, and without their arguments."""
     tree = value if isinstance(value, tuple) else tree_of(value)
-    if isinstance(tree, Fraction) or tree is TRUE:
-        return tree
-    if tree[0] == "named":
-        meaning = _plain(tree[2], keeps_names)
-        return ("named", tree[1], meaning) if keeps_names and tree[1] in ("q_c", "u") else meaning
-    tree = mapped(tree, lambda part: _plain(part, keeps_names))
-    if tree[0] == "/" and isinstance(tree[2], Fraction) and tree[2].denominator > 1:
-        tree = ("*", 1 / tree[2], tree[1])
-    if tree[0] == "*" and tree[1] == 1:
-        return tree[2]
-    return tree[1] if tree[0] in "+-" and tree[2] == 0 else tree
+    if isinstance(tree, tuple) and tree[0] == "named":
+        meaning = _plain(tree[2], kept)
+        return ("named", tree[1], meaning) if tree[1] in kept else meaning
+    return tree if tree is TRUE else tidied(mapped(tree, lambda part: _plain(part, kept)))

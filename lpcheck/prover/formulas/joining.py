@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 from lpcheck.checker.proof.terms import Tree, joined
@@ -15,10 +16,13 @@ from ..statement import points_of, write_ranges
 from .result import Formula, Piece, certificate_of
 from .subject import Bound, NoParameters, Subject
 
+_Places = dict[tuple[Tree, ...], list[Fraction]]
+"""For some conditions on the other parameters, the values of the last finite one, ascending."""
+
 
 def joined_formula(subject: Subject, budget: Budget, derive: Callable[[Subject, Budget], Formula]) -> Formula:
     """A case may take half of the time that is left. The certificate needs a theorem in each."""
-    pieces: list[Piece] = []
+    found: dict[tuple[str, Tree], tuple[Piece, _Places]] = {}
     bounds: list[Bound] = []
     cases: list[dict[str, Any]] = []
     reasons, trusts = [], set()
@@ -34,16 +38,18 @@ def joined_formula(subject: Subject, budget: Budget, derive: Callable[[Subject, 
             continue
         values = {name: Fraction(value) for name, value in point.items()}
         here: list[Tree] = [("==", ("symbol", name), value) for name, value in values.items()]
-        here += (h for h in formula.subject.hypotheses if h not in subject.hypotheses)
-        pieces += (
-            replace(piece, parts=[[*here, *listed] for listed in piece.parts], example=piece.example | values)
-            for piece in formula.pieces
-        )
-        bounds += (bound._replace(where=joined("and", here)) for bound in formula.subject.bounds)
+        assumed = [h for h in formula.subject.hypotheses if h not in subject.hypotheses]
+        for piece in formula.pieces:
+            first = replace(piece, example=piece.example | values)
+            places = found.setdefault((piece.status, piece.term), (first, {}))[1]
+            for listed in piece.parts:
+                places.setdefault((*here[:-1], *assumed, *listed), []).append(here[-1][2])
+        bounds += (bound._replace(where=joined("and", [*here, *assumed])) for bound in formula.subject.bounds)
         reasons += [f"at {words(point)}, {formula.reason}"] * (not formula.complete)
         if formula.certificate:
             cases.append(case(point, theorem=formula.certificate["cases"][0]["theorem"]))
             trusts.add(formula.trust)
+    pieces = [replace(piece, parts=_parts(places, subject.ranges[-1][0])) for piece, places in found.values()]
     if not pieces and not reasons:
         raise NoParameters(subject.name)
     trust = "solver" if "solver" in trusts else "checker" if trusts else None
@@ -54,3 +60,14 @@ def joined_formula(subject: Subject, budget: Budget, derive: Callable[[Subject, 
         bounds = list(*common)
     reason = " Also, ".join(reasons)
     return Formula(replace(subject, bounds=bounds), pieces, not reasons, trust, certificate, reason)
+
+
+def _parts(places: _Places, name: str) -> list[list[Tree]]:
+    """Consecutive values are written as a range."""
+    parts, symbol = [], ("symbol", name)
+    for conditions, values in places.items():
+        for _, run in groupby(enumerate(values), lambda pair: pair[1] - pair[0]):
+            low, *others = (value for _, value in run)
+            span = [(">=", symbol, low), ("<=", symbol, others[-1])] if others else [("==", symbol, low)]
+            parts.append([*span, *conditions])
+    return parts

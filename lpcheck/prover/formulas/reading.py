@@ -20,6 +20,7 @@ from ..cases import finite_splits
 from ..models import is_family, named, write_program
 from ..tracing import Excluded, plain_truth, trace_at
 from .ranges import narrowed
+from .spelling import tidied
 from .subject import Bound, Subject
 
 _MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<", "==": "=="}
@@ -101,7 +102,7 @@ def _read(claim: Definition, given: Mapping[str, object], lp: int | None) -> Sub
     program = named(source.model.program, optimum, taken := {*domains, optimum})
     goals: list[Tree] = traced.goals
     bounds = [
-        Bound("claimed", relation, right)
+        Bound("claimed", relation, tidied(right))
         for goal in goals
         for relation, left, right in (goal, (_MIRRORED[goal[0]], *goal[:0:-1]))
         if left == ("symbol", optimum)

@@ -7,7 +7,7 @@ from math import ceil, floor
 from typing import Any
 
 from lpcheck.checker.proof.facts import Facts
-from lpcheck.checker.proof.terms import RELATION_OF, ZERO, Signs, Tree, symbols
+from lpcheck.checker.proof.terms import ONE, RELATION_OF, TRUE, ZERO, Signs, Tree, symbols
 from lpcheck.claims.quantity import Quantity
 from lpcheck.exact.symbolic.functions import Factor, Field, Ratio
 
@@ -48,7 +48,7 @@ def chained(conditions: Sequence[Tree], write: Callable[[Tree], str]) -> list[st
     """The bounds on one term are written as one, as in `a <= x <= min(b, c)`."""
     bounds: dict[tuple[str, Tree], list[Tree]] = {}
     others = []
-    for condition in conditions:
+    for condition in dict.fromkeys(conditions):
         if condition[0] in (*_TURNED, *_TURNED.values()) and not isinstance(condition[1], Fraction):
             bounds.setdefault(condition[:2], []).append(condition[2])
         else:
@@ -70,6 +70,25 @@ def chained(conditions: Sequence[Tree], write: Callable[[Tree], str]) -> list[st
             low, high = (first, second) if first[0] in _TURNED else (second, first)
             texts.append(write((_TURNED[low[0]], low[2], low[1])) + write(high).removeprefix(write(high[1])))
     return texts + others
+
+
+def tidied(tree: Tree) -> Tree:
+    """For display: without the zeros, ones and quotients by fractions that fixed parameters leave."""
+    if isinstance(tree, Fraction) or tree[0] == "symbol" or tree is TRUE:
+        return tree
+    if tree[0] == "named":
+        return (*tree[:2], *map(tidied, tree[2:]))
+    match (tree[0], *map(tidied, tree[1:])):
+        case ("*", 0, _) | ("*", _, 0):
+            return ZERO
+        case ("^", _, 0):
+            return ONE
+        case ("+", 0, kept) | ("*", 1, kept) | ("+" | "-", kept, 0) | ("*" | "/" | "^", kept, 1):
+            return kept
+        case ("/", top, Fraction() as bottom) if bottom.denominator > 1:
+            return ("*", 1 / bottom, top)
+        case other:
+            return other
 
 
 def to_sympy(tree: Tree) -> Any:
