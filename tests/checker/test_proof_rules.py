@@ -279,7 +279,7 @@ def test_a_name_does_not_pass_for_part_of_the_sentence():
 def test_the_sentence_says_if_any_case_assumes_feasibility():
     cases = [{"at": {"k": "1"}, "theorem": LEMMA}, {"at": {"k": "2"}, "theorem": WHOLE}]
     whole = certificate(LEMMA, "checker") | {"ranges": [["k", "1", "2"]], "cases": cases}
-    assert "only where the program is feasible" in checker.check(whole)
+    assert "only where every program is feasible" in checker.check(whole)
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,7 @@ def established(certificate: dict[str, Any], check_part: Callable[[object], str]
     where = ", ".join(f"{name} from {write(low)} to {write(high)}" for name, low, high in ranges)
     rest = f" ({excluded:,} more are said to fail the hypotheses)" if excluded else ""
     if any("theorem" in case and _assumes_feasibility(case["theorem"]) for case in certificate["cases"]):
-        where += ", only where the program is feasible"
+        where += ", only where every program is feasible"
     last = f"each has its own statement; the last, {sentences[-1]}"
     return f"in {len(sentences):,} cases{rest}, for the integers {where}; {last}"
 
@@ -104,7 +104,7 @@ def _described(theorem: Theorem, fields: dict[str, Any]) -> str:
     if theorem.hypotheses:
         sentence += f" with {_clipped(', '.join(map(write, theorem.hypotheses)))}"
     if _assumes_feasibility(fields):
-        sentence += ", where the program is feasible"
+        sentence += f", where {'the' if len(fields['programs']) == 1 else 'every'} program is feasible"
     sentence += f": {_clipped(', '.join(map(write, theorem.conclusions)))}"
     for name, program in theorem.start.programs.items():
         sentence += f"; {write(('symbol', name))} is the {program.sense}imum of "
