@@ -183,6 +183,8 @@ class _Summation:
                     line = slope_and_rest(operand, self.name)
                     if line and line[0] in (1, -1) and is_whole(expanded(operand), self.scope.facts.integers):
                         return operand
+                    if line and kind == "log":
+                        return self._whole_part(operand)
         return self.index
 
     def _whole_part(self, base: Tree) -> Tree:

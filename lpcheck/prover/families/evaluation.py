@@ -22,6 +22,7 @@ from lpcheck.checker.proof.terms import (
     node,
     operands,
     positive_form,
+    subtrees,
     symbols,
     within,
 )
@@ -29,7 +30,7 @@ from lpcheck.claims.family.trees import names_in
 from lpcheck.exact.symbolic.functions import is_atom
 
 from ..failure import Unproved
-from .algebra import at, expanded, minus, slope_and_rest, summands, tidy
+from .algebra import at, expanded, minus, plus, slope_and_rest, summands, tidy
 from .antidifference import antidifference, shape, shortened
 from .scope import Residue, Rewrites, Scope, Split
 
@@ -37,6 +38,7 @@ _LONGEST_UNFOLDED = 3
 _LONGEST_STANDARD = 40
 _LONGEST_PERIOD = 6
 _MOST_CUTS = 16
+_SHIFTS = (0, 1, -1, 2, -2, 3, -3)
 
 
 class Value(NamedTuple):
@@ -324,7 +326,11 @@ class _Walk:
             return ZERO
         root, belongs_below = tidy(("/", node("-", ZERO, rest), slope)), RELATIONS[relation[0]]
         belongs_below = (0 in belongs_below) == (-sign in belongs_below)
-        cut = ("floor", root) if belongs_below else ("-", -ONE, ("floor", minus(ZERO, root)))
+        # Thresholds that differ by an integer then share their floor.
+        shift = min(_SHIFTS, key=lambda shift: len([*subtrees(plus(root, -shift))]))
+        rest = plus(root, -shift)
+        cut = ("floor", rest) if belongs_below else ("-", -ONE, ("floor", minus(ZERO, rest)))
+        cut = node("+", cut, Fraction(shift)) if shift else cut
         if is_whole(expanded(root), self.scope.facts.integers):
             cut = root if belongs_below else node("-", root, ONE)
         return expanded(evaluate(cut, self.scope).term)

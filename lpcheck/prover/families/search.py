@@ -18,6 +18,7 @@ from lpcheck.checker.proof.terms import (
     Tree,
     has,
     is_whole,
+    joined,
     node,
     positive_form,
     substitute,
@@ -32,7 +33,7 @@ from ..argument import Argument
 from ..budget import Budget
 from ..failure import Unproved
 from ..oracle import known
-from .algebra import at, expanded, minus, slope_and_rest, tidy
+from .algebra import at, expanded, minus, plus, slope_and_rest, tidy
 from .antidifference import misaligned, shape
 from .evaluation import Value, evaluate, induction, settle, unfold
 from .scope import Residue, Scope, Shared, Split
@@ -301,8 +302,11 @@ def _compare_sums(scope: Scope, relations: list[Tree]) -> None:
     for total in sums:
         _ = _induce(scope, (">", total, ZERO)) or _induce(scope, (">=", total, ZERO))
     for longer, shorter in permutations(sums, 2):
-        if shape(longer) == shape(shorter) and scope.implied((">=", longer[3], shorter[3])):
-            _induce(scope, (">=", minus(longer, shorter), ZERO))
+        for gap in (2, 1, 0) if shape(longer) == shape(shorter) else ():
+            if scope.implied((">=", longer[3], plus(shorter[3], gap))):
+                later = (at(shorter[4], shorter[1], plus(shorter[3], k + 1)) for k in range(gap))
+                _induce(scope, (">=", minus(longer, joined("+", (shorter, *later))), ZERO))
+                break
 
 
 def _induce(scope: Scope, goal: Tree) -> bool:
