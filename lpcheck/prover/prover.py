@@ -27,7 +27,7 @@ from .lemmas import recall, remember
 from .models import is_family
 from .record import Derivation, Step
 from .scrutiny import Scrutiny, is_affordable
-from .statement import Range, Reading, points_of
+from .statement import Range, Reading, may_fail_at_infinity, points_of
 from .theorems import Attempt
 from .tracing import Excluded, Trace, trace_at
 
@@ -42,6 +42,7 @@ _SCAN_SHARE = {True: 0.4, False: 0.75}
 _TRACE_SHARE = 0.25
 _MODEL_SECONDS = 10
 _ONLY_FEASIBLE = "; only where the LP is feasible"
+_ONLY_FINITE = "; only where each optimum is finite"
 _MOSTLY_UNDECIDED = "Most scanned points are undecided"
 _UNKNOWNS = "Unknowns."
 _LEMMA_POINTS = 60
@@ -249,7 +250,9 @@ class _Prover:
             self.found,
             status="proved",
             trust=certificate["trust"],
-            domain=domain_of(self.claim) + _ONLY_FEASIBLE * bool(is_partial or scan.counts["infeasible"]),
+            domain=domain_of(self.claim)
+            + _ONLY_FEASIBLE * bool(is_partial or scan.counts["infeasible"])
+            + _ONLY_FINITE * any(may_fail_at_infinity(draft.traced) for draft in made),
             facts=tuple(dict.fromkeys(fact for draft in made for fact in draft.listed)),
             steps=(*steps, Step("remark", " ".join(filter(None, notes)))),
             certificate=certificate,

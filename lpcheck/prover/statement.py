@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from lpcheck.checker.proof.syntax import write
-from lpcheck.checker.proof.terms import symbols
+from lpcheck.checker.proof.terms import Tree, subtrees, symbols
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
 from lpcheck.claims.formulation import plain
@@ -48,6 +48,21 @@ def statement_of(traced: Trace, reading: Reading) -> dict[str, Any]:
         "feasibility": "assumed" if reading == "assumed" and models else "proved",
         "conclusions": [*map(write, dict.fromkeys([*conditions, *map(plain, traced.goals)]))],
     }
+
+
+def may_fail_at_infinity(traced: Trace) -> bool:
+    """For an unbounded LP, a proof covers all large values. A strict comparison may not survive the limit."""
+    optima = [o.tree for o, source in zip(traced.optima, traced.sources, strict=True) if source.is_lp]
+
+    def count(tree: Tree) -> int:
+        return sum(part in optima for part in subtrees(tree))
+
+    def flattens(tree: Tree) -> bool:
+        operation = tree[0] if isinstance(tree, tuple) else ""
+        return operation in ("/", "^", "exp") and count(tree[-1] if operation == "/" else tree) > 0
+
+    strict = (plain(goal) for goal in traced.goals if goal[0] in ("<", ">"))
+    return any(count(goal) > 1 or any(map(flattens, subtrees(goal))) for goal in strict)
 
 
 def finite_ranges(claim: Definition, names: Collection[str]) -> list[Range] | None:

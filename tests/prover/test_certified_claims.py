@@ -139,3 +139,16 @@ def test_the_command_writes_a_certificate_and_verify_reports_its_trust(lpcheck, 
     lpcheck("prove", "remark-5.5a", "--certificate", path)
     report = json.loads(lpcheck("verify", path, "--json").out)
     assert (report["status"], report["trust"], report["scope"]) == ("verified", "checker", "whole")
+
+
+@pytest.mark.parametrize(
+    "compared", [lambda o: o < o + 1, lambda o: 1 / (o * o + 1) > 0, lambda o: o / 2 > -1]
+)
+def test_a_strict_comparison_that_fails_at_infinity_is_proved_of_finite_optima_only(compared):
+    def function(s):
+        x = cp.Variable(name="x", nonneg=True)
+        return compared(lc.optimum(cp.Problem(cp.Maximize(x), [(10**30 - s) * x <= 1])))
+
+    derivation = lc.claim(s=lc.rationals(0))(function).prove()
+    assert derivation.status == "proved"
+    assert ("optimum is finite" in derivation.domain) != compared(float("inf"))
