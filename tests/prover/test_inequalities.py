@@ -60,6 +60,7 @@ def counterexample(text):
         "m >= 0 and n >= 0 => m*(n + 1) <= 5/3*m^2 + 1/3*n^2",
         "s >= 1 => min(1 + s/(s + 1), 1 + 1/s) <= (1 + sqrt(5))/2",
         "x >= 0 and y >= 0 => sqrt(x + y) <= sqrt(x) + sqrt(y)",
+        "sqrt((a + x)^2 + (b + y)^2) <= sqrt(a^2 + b^2) + sqrt(x^2 + y^2)",
         "x > 0 => x^(1/2) == sqrt(x)",
         "x >= 0 and y <= 0 => sqrt(4*y^2*x/(1 + x)) == -2*y*sqrt(x/(1 + x))",
         "0 <= x and x <= 1 => sqrt(sqrt(3))/(1 + x^2) <= 27/20",

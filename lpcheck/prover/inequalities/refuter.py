@@ -112,8 +112,10 @@ class Refuter(Cases):
             return
         places = [place for place in range(len(ring.numbers)) if any(ring.degree(r, place) for r in core)]
         moves = sorted(self._eliminations(system, core, places), key=lambda move: move[0])
+        squarings = [move for rank, move in moves if rank[:2] == (2, 0)][:1]
         if moves and moves[0][0][0] == 0:
             yield moves[0][1]()
+            yield from (move() for move in squarings)
             return
         if len(places) == 1:
             yield Intervals(ring, core).refute()
@@ -123,7 +125,7 @@ class Refuter(Cases):
         yield from (move() for rank, move in moves[:2] if rank[0] == 1)
         for relation in core[:-3:-1]:
             yield from division.attempts(self, system, core, relation, places)
-        yield from (move() for rank, move in moves[:1] if rank[0] > 1)
+        yield from (move() for move in squarings or [move for rank, move in moves[:1] if rank[0] > 1])
         for extra in range(3):
             self.guide.work += _LARGE_LP_COST
             yield products.refute(ring, core, degree + extra, _LARGE_LP, binomials=True)
@@ -162,4 +164,5 @@ class Refuter(Cases):
                     for weak in (True, False)
                 )
             elif highest == 2 and lower[-1] < 2:
-                yield (2, 0, weight, len(own)), projection.by_bounds
+                is_root = ring.atoms.terms[ring.numbers[place]][0] == "sqrt"  # then this squares it away
+                yield (2, not is_root, weight, len(own)), projection.by_bounds
