@@ -116,7 +116,7 @@ def line(case: Case, seconds: int) -> str:
             return "-"
         mark = (
             "> "
-            if run.cpu > 0.95 * seconds and not run.answer
+            if run.cpu > 0.9 * seconds and not run.answer
             else "? "
             if key in PEERS and not case.agrees(key)
             else ""
