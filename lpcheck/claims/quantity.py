@@ -170,6 +170,8 @@ class Condition:
         self.tree = tree
 
     def __and__(self, other: "Condition | bool") -> "Condition":
+        if other is True and not is_symbolic(self.tree):  # or `0 == 0` would make the verdict tight
+            return self
         return Condition(("and", self.tree, condition_of(other).tree))
 
     def __or__(self, other: "Condition | bool") -> "Condition":

@@ -17,6 +17,7 @@ import pytest
 
 import lpcheck as lc
 from lpcheck.claims.instrument.formats import formatted, interpolated
+from lpcheck.tables import worker
 
 BIG = 2**70
 ADD_PERCENT = partial(operator.add, int(0.29 * 100))
@@ -130,3 +131,15 @@ def test_a_memo_serves_until_plain_python_has_filled_it():
     assert [verdict(remembered, 87).verdict for _ in range(2)] == ["tight", "tight"]
     assert remembered(3) == 86
     assert verdict(remembered, 87).verdict == "undecided"
+
+
+def test_a_loaded_files_closure_is_exact_for_workers_too(tmp_path):
+    (file := tmp_path / "made.py").write_text(
+        "import lpcheck as lc\n"
+        "def make(share):\n"
+        "    count = int(share * 100)\n"
+        "    return lc.claim('percent', k=lc.integers(1))(lambda k: lc.quantity(count) == 29)\n"
+        "percent = make(0.29)\n"
+    )
+    batch = worker.judge(worker.RELEASE, worker.pack(lc.load(f"{file}:percent")), [{"k": 1}])
+    assert [row.verdict for row in batch.rows] == ["tight"]

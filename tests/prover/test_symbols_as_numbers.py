@@ -124,7 +124,7 @@ def test_names_messages_and_harmless_questions_leave_the_proof():
     def claim(n):
         assert isinstance(n, (int, float)) and not hasattr(n, "__len__") and n is not None
         lc.note("size", f"n is {n}, or " + ", ".join(str(n + i) for i in range(2)))
-        lc.assume(n >= 2, f"{n} is too small")
+        lc.assume(n >= 2, f"{1 / n:.2f} is too large")
         x = cp.Variable(name=f"x_{n}")
         try:
             return lc.optimum(cp.Problem(cp.Maximize(x), [x <= 1 / n])) <= sympy.sqrt(n) / 2
@@ -144,3 +144,8 @@ def test_a_case_that_fails_at_whole_values_proposes_its_own_point():
 def test_a_bound_may_stand_left_of_its_quantity(high):
     claim = lc.claim(k=lc.integers(1, high))(lambda k: 1 / (k + 1) < lc.quantity(1 / k) <= 2)
     assert claim.prove(seconds=None).status == "proved"
+
+
+def test_a_plain_comparison_that_holds_does_not_make_a_claim_tight():
+    claim = lc.claim(k=lc.integers(1))(lambda k: (k >= 1) & (lc.quantity(1 / k) < 2))
+    assert claim.check(k=2).verdict == "loose"

@@ -22,7 +22,9 @@ def formatted(value: Any, spec: str = "") -> str:
     exact = number(value) if match else value
     if match and isinstance(exact, int | Fraction):
         return _digits(Fraction(exact), spec, int(match[1] or 6))
-    if match and isinstance(exact, Quantity) and not is_symbolic(exact.tree):
+    if isinstance(exact, Quantity) and is_symbolic(exact.tree):
+        return repr(exact)
+    if match and isinstance(exact, Quantity):
         low, high = (_digits(end, spec, int(match[1] or 6)) for end in reals.enclose(numeric(exact.tree)))
         return low if low == high else f"~{low}"
     try:

@@ -32,6 +32,8 @@ from .values import COLLECTIONS, INERT, RATIONAL, in_floats, is_array, leaves, l
 
 EXACT = "__lpcheck_exact__"
 """A name in each namespace whose values rewritten code has made."""
+_EXACT_CELLS = "__lpcheck_exact_cells__"
+"""True, in another process, if rewritten code has made the closures too."""
 _TWIN, _PLAIN = "_lpcheck_twin", "_lpcheck_plain"
 _CACHED = type(lru_cache(len))
 _TAKING_FUNCTIONS = {map: 0, filter: 0, reduce: 0, partial: 0, defaultdict: 0}
@@ -151,7 +153,8 @@ def exact_state(function: FunctionType, names: Namespace) -> Namespace:
             return {}
         found = {name: _global(function.__globals__, name, x, _file(function)) for name, x in names.items()}
         defaults = {name: getattr(function, name) for name in ("__defaults__", "__kwdefaults__")}
-    return {"__globals__": found | {EXACT: True}, **defaults}
+    marks = {EXACT: True, _EXACT_CELLS: EXACT in function.__globals__}
+    return {"__globals__": found | marks, **defaults}
 
 
 def with_exact_operators(code: CodeType) -> CodeType:
@@ -375,6 +378,7 @@ def _read_floats(value: Any, read: Callable[[float], Any]) -> Any:
 
 def _cell(is_doubtful: bool, value: Any) -> Any:
     """How plain Python came by a float in a closure cannot be told, unless it is a literal."""
+    is_doubtful = is_doubtful and not sys._getframe(1).f_globals.get(_EXACT_CELLS)
     if is_doubtful and (isinstance(value, (*RATIONAL, *COLLECTIONS, range)) or is_array(value)):
         return literals.converted(value)
     return value if type(value) in INERT else _outside(value, "", only_if_written=True)
