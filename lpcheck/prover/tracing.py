@@ -93,7 +93,8 @@ def _trace(claim: Definition, arguments: Mapping[str, Any], run: Run, kinds: dic
     run.on_unknown = on_unknown
     with running(run), _faithfully(file):
         goals = comparisons(call_exactly(claim.function, **arguments))
-    conditions, hypotheses = ([c.tree for c in listed] for listed in (domain, run.hypotheses))
+    conditions: list[Tree] = [condition.tree for condition in domain]
+    hypotheses: list[Tree] = [condition.tree for condition in run.hypotheses]
     return Trace(kinds or {}, conditions, hypotheses, [*goals], run.optima, sources)
 
 
