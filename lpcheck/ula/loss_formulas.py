@@ -11,6 +11,7 @@ from typing import Any
 from lpcheck.checker.loss_program import PROGRAMS
 from lpcheck.checker.proof.syntax import write
 from lpcheck.checker.proof.terms import TRUE, Tree, joined, mapped
+from lpcheck.claims.arithmetic import named
 from lpcheck.claims.domains import Point, integers, rationals, respelt
 from lpcheck.claims.quantity import Quantity, condition_of, tree_of
 from lpcheck.exact.api import solve
@@ -24,7 +25,7 @@ from . import formulas
 from .programs import SPELLINGS, LossProgram
 
 MAX_UNITS = 200
-_NAMES = ("q_c", "u")
+_NAMES = ("q_c", "u", "rho")
 
 _DOMAINS = {
     "M": integers(1),
@@ -108,9 +109,8 @@ def _bounds(name: str, M: int, K: int, mean: Any, gini: Any, q: Any, qp: Any) ->
     if not 0 < K < M or (1 - mean - mean * gini == 0) is True:
         return
     if name == "best-loss":
-        yield from bound(
-            "Lemma 5.1", K * formulas.loss(formulas.lower_level(kappa, mean, gini), q, qp), affordable
-        )
+        level = named("rho", formulas.lower_level(kappa, mean, gini))
+        yield from bound("Lemma 5.1", K * formulas.loss(level, q, qp), affordable)
     else:
         q_c, u = formulas.q_c(mean, gini), formulas.u(kappa, mean, gini)
         yield from bound("Lemma 4.2, small q", K * (q_c - q + qp), affordable, q <= q_c * u)

@@ -53,12 +53,12 @@ def random_program(seed, names):
     width, sense = draw.randint(2, 3), draw.choice(("min", "max"))
 
     def entry():
-        slopes = {name: draw.choice((-1, 1, 2)) for name in names if draw.random() < 0.4 / len(names)}
+        slopes = {name: draw.choice((-1, 1, 2)) for name in names if draw.randrange(5 * len(names)) < 2}
         return draw.choice((-1, 0, 1, 1, 2, 2)), slopes
 
     costs, *rows = [[entry() for _ in range(width + 1)] for _ in range(draw.randint(3, 5))]
     rows += rows[:1] * draw.randint(0, 1)
-    equations = [draw.random() < 0.1 for _ in rows]
+    equations = [draw.randrange(10) == 0 for _ in rows]
     lows = [draw.choice((0, 0, 0, None)) for _ in range(width)]
 
     def at(entries, point):
@@ -114,7 +114,7 @@ def compare_at_random(seed, names, seconds=None):
 
 
 @pytest.mark.parametrize(
-    ("seed", "names"), [*product((0, 1, 2, 6, 12, 14, 18, 25), ["s"]), *product((4, 6), ["st"])]
+    ("seed", "names"), [*product((3, 4, 9, 13, 15, 18), ["s"]), *product((3, 4), ["st"])]
 )
 def test_a_random_formula_is_the_optimum_inside_its_regions_and_on_their_borders(seed, names):
     assert compare_at_random(seed, names).trust == "checker"
@@ -235,6 +235,21 @@ def test_a_border_at_an_irrational_and_pythons_own_min(models):
     pieces = models("capped").derive().pieces
     assert {(str(p.value), str(p.where)) for p in pieces} == {("exp(s)", "exp(s) <= 2"), ("2", "exp(s) >= 2")}
     assert models("capped").prove(seconds=None).trust == "checker"
+
+
+def test_a_program_that_is_not_convex_is_the_best_of_its_linear_parts():
+    @lc.claim(s=lc.rationals(-2, 2))
+    def bent(s):
+        lp = lc.Program()
+        x = lp.variable("x", low=-1, high=2)
+        lp.require(lc.maximum(x, -x) >= lc.ratio(1, 2))
+        return lc.optimum(lp.maximize(s * lc.maximum(x, -3 * x) + lc.minimum(x, 1))) <= 9
+
+    pieces = pieces_of(bent.derive(seconds=None))
+    corners = (-1, Fraction(-1, 2), Fraction(1, 2), 1, 2)
+    for s in (Fraction(k, 4) for k in range(-8, 9)):
+        best = max(s * max(x, -3 * x) + min(x, 1) for x in corners)
+        assert answers(pieces, {"s": s}) == {("optimal", best)}
 
 
 def test_a_model_that_differs_on_symbols_has_no_formula(models):

@@ -56,6 +56,27 @@ def merge(groups: list[Group], space: Space) -> None:
             if union := _union(pair, strangers, space):
                 group.parts = [union, *(part for part in group.parts if part not in pair)]
             failed.add(pair)
+    valued = dict.fromkeys(p for g in groups for part in g.parts for p in part.patches if p.value is not None)
+    for group in groups:
+        for place, part in enumerate(group.parts if group.first.value is not None else ()):
+            group.parts[place] = _closed(part, group.first, list(valued), space)
+
+
+def _closed(part: Part, first: Patch, valued: list[Patch], space: Space) -> Part:
+    """With each border on which its formula is right by other patches. That may make a condition needless."""
+    for factor in [factor for factor, signs in part.region.items() if 0 not in signs]:
+        if factor not in part.region:
+            continue
+        edge = space.conditions(part.region | {factor: frozenset({0})})
+        if not space.excludes([*edge, _undefined(first, space)]):
+            continue
+        hosts = [patch for patch in valued if not space.excludes([*edge, patch.inside])]
+        if space.excludes([*edge, *(("not", host.inside) for host in hosts)]) and all(
+            space.excludes([*edge, host.inside, _differs(first, host, space)]) for host in hosts
+        ):
+            region = space.shortened(part.region | {factor: part.region[factor] | {0}})
+            part = Part(region, list(dict.fromkeys([*part.patches, *hosts])))
+    return part
 
 
 def _dissolve(group: Group, groups: list[Group], space: Space) -> None:
@@ -116,10 +137,16 @@ def _is_same(first: Patch, second: Patch) -> bool:
 def _agrees(host: Patch, patch: Patch, space: Space) -> bool:
     if host.value is None or patch.value is None or patch.point.sign((host.value - patch.value).top):
         return False
-    field = space.field
-    undefined = (("==", f.term(), ZERO) for f, power in field.factored(host.value)[1] if power < 0)
-    differs = joined("or", [*undefined, ("!=", field.term(host.value), field.term(patch.value))])
-    return space.excludes([patch.inside, differs])
+    return space.excludes([patch.inside, ("or", _undefined(host, space), _differs(host, patch, space))])
+
+
+def _undefined(patch: Patch, space: Space) -> Tree:
+    factors = space.field.factored(patch.value or space.field.zero)[1]
+    return joined("or", (("==", factor.term(), ZERO) for factor, power in factors if power < 0))
+
+
+def _differs(first: Patch, second: Patch, space: Space) -> Tree:
+    return ("!=", *(space.field.term(patch.value or space.field.zero) for patch in (first, second)))
 
 
 def _holds(region: Region, point: Point) -> bool:

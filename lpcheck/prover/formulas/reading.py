@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
-from fractions import Fraction
 
-from lpcheck.checker.proof.programs import Program, Row, slack
-from lpcheck.checker.proof.terms import ZERO, Tree, has, node, symbols
+from lpcheck.checker.proof.terms import Tree, has, symbols
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point, words
 from lpcheck.claims.evaluation import Run, blame, source_file
-from lpcheck.claims.formulation import plain, unused
+from lpcheck.claims.formulation import plain
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.interruption import Interrupted
 from lpcheck.exact.solution import Solution
@@ -19,6 +17,7 @@ from ..budget import Budget
 from ..cases import finite_splits
 from ..models import is_family, named, write_program
 from ..tracing import Excluded, plain_truth, trace_at
+from .kinks import linear_parts
 from .ranges import narrowed
 from .spelling import tidied
 from .subject import Bound, Subject
@@ -109,7 +108,7 @@ def _read(claim: Definition, given: Mapping[str, object], lp: int | None) -> Sub
         and symbols(plain(right)) <= domains.keys()
         and not has(plain(right), "sum")
     ]
-    programs = [write_program(program if is_family(program) else _linearised(program, taken))]
+    programs = list(map(write_program, [program] if is_family(program) else linear_parts(program, taken)))
 
     def solve(point: Point, deadline: float | None) -> Solution | None:
         claim.judge(claim.point(fixed | point), run := Run(deadline=deadline))
@@ -117,39 +116,3 @@ def _read(claim: Definition, given: Mapping[str, object], lp: int | None) -> Sub
 
     hypotheses, conditions = list(dict.fromkeys(hypotheses)), source.model.conditions
     return Subject(claim.id, fixed, domains, hypotheses, programs, conditions, bounds, solve=solve)
-
-
-def _linearised(program: Program, taken: set[str]) -> Program:
-    """A minimum of variables that only gains by being larger becomes a variable below both its sides."""
-    variables, rows = dict(program.variables), dict(program.rows)
-
-    def linear(term: Tree, push: int) -> Tree:
-        """`push` is 1 if the term only gains by being larger, -1 if by being smaller, and else 0."""
-        if not has(term, "at") or term[0] == "at":
-            return term
-        if term[0] in ("+", "-"):
-            return node(term[0], linear(term[1], push), linear(term[2], push if term[0] == "+" else -push))
-        if term[0] in ("*", "/"):
-            scale = term[2] if has(term[1], "at") else term[1]
-            push *= (scale > 0) - (scale < 0) if isinstance(scale, Fraction) else 0
-            return node(term[0], linear(term[1], push), linear(term[2], push))
-        if term[0] == "if":
-            return ("if", term[1], linear(term[2], push), linear(term[3], push))
-        if push != {"min": 1, "max": -1}.get(term[0]):
-            raise InputError(
-                "a formula needs a convex program, in which each minimum or maximum has a rational weight"
-            )
-        variables[name := unused(f"[{term[0]}]", taken)] = ()
-        for side in term[1:]:
-            relation = ("<=" if push > 0 else ">=", ("at", name), linear(side, push))
-            rows[unused(name, set(rows))] = Row((), relation)
-        return ("at", name)
-
-    for name, (_, relation) in program.rows.items():
-        if has(relation, "min") or has(relation, "max"):
-            is_equation = relation[0] == "=="
-            rows[name] = Row(
-                (), ("==" if is_equation else ">=", linear(slack(relation), int(not is_equation)), ZERO)
-            )
-    objective = linear(program.objective, 1 if program.sense == "max" else -1)
-    return program._replace(variables=variables, rows=rows, objective=objective)
