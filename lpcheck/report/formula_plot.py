@@ -58,7 +58,8 @@ def plot_formula(formula: Formula) -> Figure:
             picture.legend(
                 handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
             )
-        title = formula.title + ("" if formula.complete else " (not complete)")
+        caveat = " (only fitted)" if formula.is_fitted else " (not complete)"
+        title = formula.title + ("" if formula.complete else caveat)
         picture.suptitle(textwrap.fill(printable(title), 70, max_lines=3), size="medium")
     return picture
 

@@ -37,13 +37,11 @@ _MOST_TRIES = 5
 _MOST_PLAIN_POINTS = 64
 
 
-def argue(argument: Argument, optimum: str, goal: Tree) -> None:
+def argue(argument: Argument, optimum: str, goal: Tree, guesser: Guesser | None = None) -> None:
     """Adds steps from which the goal should follow, for the sides of it that the facts do not give yet."""
     argument = replace(argument, find=find_steps)
-    program, guesser = (
-        argument.context.programs[optimum],
-        Guesser(argument.context, optimum, goal, argument.budget),
-    )
+    program = argument.context.programs[optimum]
+    guesser = guesser or Guesser(argument.context, optimum, goal, argument.budget)
     for is_dual in (True, False):
         wanted = [
             bound for bound in bounds_in(goal, program, is_dual) if not _follows(argument, program, bound)

@@ -97,11 +97,19 @@ class Guesser:
         kind = min(max(len(region.free), 1), 3) - 1
         return self._solved(region, stage.counts[kind], stage.largest[kind], stage.nonzeros)
 
+    def solved(self) -> list[Instance]:
+        """All the samples so far."""
+        return list(dict.fromkeys(instance for found in self._samples.values() for instance in found))
+
     def optimum(self, stage: Stage) -> Tree | None:
         def judge(terms: Terms, instance: Instance) -> bool:
             return value(terms[""], instance.point) == instance.solution.value
 
         if stage not in self._optima:
+            if not self._bases:  # a single value for each size does not show them
+                samples = self.samples(self.region, stage)
+                vectors = [instance.chosen(False, _OPTIMAL[0]) or {} for instance in samples]
+                self._bases += _bases_in(self.region, samples, vectors)
             task = _Task({"": ()}, lambda instance: {("", ()): instance.solution.value or ZERO}, judge, stage)
             found = self._guess(self.region, task)
             self._optima[stage] = found and found[""]
@@ -178,7 +186,7 @@ class Guesser:
         return terms
 
     def _confirmed(self, region: Region, task: _Task) -> Terms | None:
-        """Borders between pieces are easily misplaced, so fresh sizes try them, and those that fail join in."""
+        """Borders are easily misplaced, so fresh sizes try them, and those that fail join in."""
         samples = self.samples(region, task.stage)
         for round_ in range(1, _ROUNDS + 1):
             terms = self._inside(region, task, samples)

@@ -289,4 +289,6 @@ def _told_apart(explained: dict[Tree, int], conditions: dict[Tree, int], everyth
 
 def size_of(term: Tree) -> int:
     """A floor counts for much, since it makes proofs hard."""
-    return sum(_FLOOR_SIZE if isinstance(part, tuple) and part[0] == "floor" else 1 for part in subtrees(term))
+    return sum(
+        _FLOOR_SIZE if isinstance(part, tuple) and part[0] == "floor" else 1 for part in subtrees(term)
+    )

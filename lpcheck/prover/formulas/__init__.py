@@ -1,9 +1,7 @@
 """The optimum as a formula in the parameters: `subject_of` a claim, then `formula_of` that subject."""
 
-from lpcheck.exact.errors import InputError
-
 from ..budget import Budget
-from . import fixed_shape
+from . import any_size, fixed_shape
 from .joining import joined_formula
 from .reading import subject_of
 from .result import Formula, Piece
@@ -19,6 +17,4 @@ def formula_of(subject: Subject, seconds: float | None) -> Formula:
 def _formula(subject: Subject, budget: Budget) -> Formula:
     if subject.cases:
         return joined_formula(subject, budget, _formula)
-    if subject.is_family:
-        raise InputError(f"the size of the LP of {subject.name} depends on its parameters; give them values")
-    return fixed_shape.formula_of(subject, budget)
+    return (any_size if subject.is_family else fixed_shape).formula_of(subject, budget)

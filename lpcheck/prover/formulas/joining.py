@@ -39,7 +39,7 @@ def joined_formula(subject: Subject, budget: Budget, derive: Callable[[Subject, 
         values = {name: Fraction(value) for name, value in point.items()}
         here: list[Tree] = [("==", ("symbol", name), value) for name, value in values.items()]
         assumed = [h for h in formula.subject.hypotheses if h not in subject.hypotheses]
-        for piece in formula.pieces:
+        for piece in () if formula.is_fitted else formula.pieces:
             first = replace(piece, example=piece.example | values)
             places = found.setdefault((piece.status, piece.term), (first, {}))[1]
             for listed in piece.parts:

@@ -62,6 +62,8 @@ class Formula:
     certificate: Certificate | None = None
     reason: str = ""
     """What is not covered, and why."""
+    is_fitted: bool = False
+    """Whether the pieces merely fit small sizes of a family. Nothing is then proved."""
 
     @property
     def title(self) -> str:
@@ -92,7 +94,10 @@ class Formula:
             for number, (word, part) in enumerate(self._places(piece)):
                 where = r",\; ".join(chained(part, latex))
                 rows.append(rf"{'' if number else head} & \text{{{word}{' ' * bool(part)}}} {where}".strip())
-        rows += [] if self.complete else [r"\text{not derived} & \text{elsewhere}"]
+        if self.is_fitted:
+            rows.append(r"\text{only fitted, not proved}")
+        elif not self.complete:
+            rows.append(r"\text{not derived} & \text{elsewhere}")
         return "\\mathrm{optimum} = \\begin{cases}\n" + " \\\\\n".join(rows) + "\n\\end{cases}"
 
     def to_json(self) -> dict[str, Any]:
@@ -115,6 +120,7 @@ class Formula:
             "parameters": {name: write_rational(value) for name, value in self.subject.fixed.items()},
             "domain": self.domain,
             "complete": self.complete,
+            "fitted": self.is_fitted,
             "trust": self.trust,
             "reason": self.reason or None,
             "pieces": pieces,
