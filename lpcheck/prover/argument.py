@@ -29,6 +29,14 @@ class Argument:
         rules.take(self.context, step)
         self.steps.append(step)
 
+    def use(self, lemma: dict[str, Any], at: Mapping[str, Tree]) -> None:
+        """The lemma's own steps have been taken already, and the finished certificate is checked in full."""
+        step = {"use": lemma, "at": _written(at)}
+        if not self.context.facts.closed:
+            theorem = rules.read_theorem(lemma, self.context.debts)
+            self.context.facts.assume(rules.applied(self.context, theorem, step))
+        self.steps.append(step)
+
     def show(self, formula: Tree) -> None:
         self.take({"show": write(formula), "proof": self.find(self.context, formula, self.budget)})
 

@@ -173,7 +173,7 @@ class Draft:
                 inner.show(theorem.goal)
         except Unproved as failure:
             raise Unproved(failure.reason, formula, failure.model) from None
-        self.argument.take({"use": lemma, "at": {name: write(term) for name, term in terms.items()}})
+        self.argument.use(lemma, terms)
         self.require(formula)
 
     def conclude(self) -> None:

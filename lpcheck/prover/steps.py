@@ -286,7 +286,7 @@ class Proof:
         if theorem["programs"] and theorem["feasibility"] == "assumed" and self._draft.reading == "proved":
             raise Restart("assumed")
         try:
-            self._argument.take({"use": theorem, "at": {name: write(term) for name, term in terms.items()}})
+            self._argument.use(theorem, terms)
         except Rejected:  # its program is not written as ours is
             return False
         return True

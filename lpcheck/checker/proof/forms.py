@@ -70,7 +70,7 @@ class Algebra(ABC):
 
     def cofactor(self, form: Form) -> Signs:
         """The signs of all but the top. No factor of the bottom vanishes."""
-        signs = frozenset({(form.scale > 0) - (form.scale < 0)})
+        signs = frozenset({(form.scale.numerator > 0) - (form.scale.numerator < 0)})
         for factor, count in form.bottom.items():
             signs = product(signs, (sign**count for sign in self.signs_of(factor) if sign))
         return signs
@@ -80,7 +80,7 @@ class Algebra(ABC):
 
     def form(self, term: Tree) -> Form:
         """Of a relation, the form of left - right."""
-        if isinstance(term, Fraction):
+        if not isinstance(term, tuple):
             return Form(term)
         if id(term) not in self.forms:
             afford()

@@ -282,10 +282,14 @@ def for_combine(context: Context, step: Mapping[str, Any]) -> tuple[Context, Obl
 
 
 def _use(context: Context, step: dict[str, Any]) -> Tree:
-    """Another theorem, at these terms. Each of its programs must then be one of ours."""
     cited, earlier = context.debts.cited, len(context.debts.cited)
     theorem = check_theorem(step["use"], context.debts)
     cited[earlier:] = [f"in a lemma's own symbols, {fact}" for fact in cited[earlier:]]
+    return applied(context, theorem, step)
+
+
+def applied(context: Context, theorem: Theorem, step: Mapping[str, Any]) -> Tree:
+    """Another theorem, at these terms. Each of its programs must then be one of ours."""
     require(step["use"]["feasibility"] != "stated", "a lemma must prove or assume that it is feasible")
     lemma = theorem.start
     given_terms = record(step["at"], "a lemma's arguments", lemma.parameters | lemma.programs.keys())

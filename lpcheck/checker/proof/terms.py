@@ -85,7 +85,7 @@ def positive_form(formula: Tree, holds: bool = True) -> Tree:
 
 
 def operands(tree: Tree) -> tuple[Tree, ...]:
-    if isinstance(tree, Fraction):
+    if not isinstance(tree, tuple):  # quicker than asking for a Fraction, whose class is abstract
         return ()
     return tree[2:] if tree[0] in ("symbol", "at", "sum") else tree[1:]
 

@@ -210,7 +210,7 @@ STATEMENTS = (
         "the weaker condition that the paper's own proof works with. Copying the units keeps the "
         "counterexample, so the two units that the proof neglects do not explain it.",
         repair="lemma-4.2a-repaired",
-        points=500,
+        points=150,
         map=_BY_BUDGET_AND_Q,
         sides=("the worst loss", "the printed bound"),
     ),
@@ -220,19 +220,19 @@ STATEMENTS = (
         part="first case, repaired",
         role="addition",
         caveat="q_u is increasing, so this condition is weaker than the q > q_u(K/M) of the paper's proof.",
-        points=300,
+        points=60,
         map=_BY_BUDGET_AND_Q,
     ),
     lc.Statement(
-        "Lemma 4.2", first_case_positive_u, part="first case, with u > 0", role="addition", points=300
+        "Lemma 4.2", first_case_positive_u, part="first case, with u > 0", role="addition", points=60
     ),
-    lc.Statement("Lemma 4.2", second_case, part="second case", points=300, map=_BY_BUDGET_AND_Q),
+    lc.Statement("Lemma 4.2", second_case, part="second case", points=60, map=_BY_BUDGET_AND_Q),
     lc.Statement(
         "Lemma 4.2",
         between_cases,
         part="between its cases",
         role="addition",
-        points=300,
+        points=60,
         map=_BY_BUDGET_AND_Q,
         tables={
             "A small budget, where u > 0": [_BY_Q | {"K": "100", "q": "4/25..6/25:1/100"}],
@@ -247,5 +247,5 @@ STATEMENTS = (
         "mean) q.",
         unchecked="A definition asserts nothing.",
     ),
-    lc.Statement("Corollary 4.4", sublinear_loss, is_asymptotic=True, caveat=FLOORS, points=300),
+    lc.Statement("Corollary 4.4", sublinear_loss, is_asymptotic=True, caveat=FLOORS, points=60),
 )

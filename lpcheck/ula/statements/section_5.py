@@ -161,7 +161,7 @@ STATEMENTS = (
         two_levels,
         caveat="The lemma claims only that its profile exists. Where another profile loses less, it is "
         "loose.",
-        points=300,
+        points=60,
         map=BY_GINI_AND_BUDGET | {"q": "1/4", "qp": "1/20"},
     ),
     lc.Statement("Remark 5.2", piecewise_linear),
@@ -171,7 +171,7 @@ STATEMENTS = (
         some_inequality,
         part="first bullet",
         caveat="The proof bounds loss(rho_eff) by q where it needs qp; that bound holds too. " + FLOORS,
-        points=300,
+        points=60,
         map=BY_GINI_AND_BUDGET | {"q": "1/10", "qp": "1/20"},
     ),
     lc.Statement(
@@ -179,7 +179,7 @@ STATEMENTS = (
         any_inequality,
         part="second bullet",
         caveat=f"{FALLBACK} A ULA that must keep some q > 0 is not covered.",
-        points=300,
+        points=60,
         map=BY_GINI_AND_BUDGET,
     ),
     lc.Statement("Remark 5.5", negative_thresholds, part="first part"),

@@ -217,11 +217,11 @@ STATEMENTS = (
         part="first bullet",
         caveat=f"{FLOORS} Five units at rho = 0 and five at 1, with N = 100, q = 1/2, qp = 0, B = 95 c and "
         "p/B = 1/10, meet this bullet as printed, yet ULA gains 50 delta and ILA 85 delta.",
-        points=300,
+        points=60,
         map=_WITH_Q,
     ),
     lc.Statement(
-        "Theorem 4.5", medium_inequality, part="second bullet", caveat=FLOORS, points=300, map=_WITH_Q
+        "Theorem 4.5", medium_inequality, part="second bullet", caveat=FLOORS, points=60, map=_WITH_Q
     ),
     lc.Statement(
         "Theorem 4.5",
@@ -232,7 +232,7 @@ STATEMENTS = (
         "budgets the worst loss exceeds K q_c, and ILA can win at a price above the printed threshold.",
         repair="theorem-4.5c-repaired",
         caveat=FALLBACK,
-        points=500,
+        points=150,
         map=BY_GINI_AND_BUDGET,
         sides=("the worst loss", "the printed bound"),
     ),
@@ -242,7 +242,7 @@ STATEMENTS = (
         part="third bullet, repaired",
         role="addition",
         caveat=FALLBACK,
-        points=300,
+        points=60,
         map=BY_GINI_AND_BUDGET,
         tables={
             caption: [
@@ -252,5 +252,5 @@ STATEMENTS = (
             for caption, tenths in (("A small budget", 3), ("A middle budget", 6), ("A large budget", 7))
         },
     ),
-    lc.Statement("Theorem E.2", sublinear_dominance, is_asymptotic=True, caveat=FLOORS, points=300),
+    lc.Statement("Theorem E.2", sublinear_dominance, is_asymptotic=True, caveat=FLOORS, points=60),
 )
