@@ -100,8 +100,9 @@ class Draft:
         self.steps.append(step)
         self._told = len(self.argument.steps)
 
-    def tell(self, why: str = "") -> None:
-        """Says which rows and points the certificate has gained since the last step."""
+    def tell(self, why: str = "", *written: Tree) -> None:
+        """Says which rows and points the certificate has gained, in the abbreviations of `written` too."""
+        self._narrator.learn(written)
         for number, step in enumerate(self._narrator.told(self.argument.steps[self._told :])):
             self.steps.append(replace(step, text=f"{why} {step.text}".strip()) if not number else step)
         self._told = len(self.argument.steps)

@@ -25,8 +25,13 @@ class Narrator:
         """The abbreviations in `formulas` are used again."""
         self.programs = programs
         self.arities = {name: len(spans) for p in programs.values() for name, spans in p.variables.items()}
+        self.abbreviations: dict[Tree, Tree] = {}
+        self.learn(formulas)
+
+    def learn(self, formulas: Iterable[Tree]) -> None:
         named = (node for formula in formulas for node in nodes(formula, "named"))
-        self.abbreviations = {plain(node): node for node in named if node[2][0] != "symbol"}
+        terms = (node for node in named if isinstance(node[2], tuple) and node[2][0] != "symbol")
+        self.abbreviations |= {plain(node): node for node in terms}
 
     def statement(self) -> Iterator[Step]:
         for name, program in self.programs.items():

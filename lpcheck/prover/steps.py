@@ -212,7 +212,7 @@ class Proof:
         """
         goal = self._draft.theorem.goal
         formula = self._from(given, lambda: hints.combine(self._argument, goal, shows, weights))
-        self._draft.tell(why)
+        self._draft.tell(why, *([] if shows is None else [condition_of(shows).tree]))
         return Condition(formula)
 
     def exhibit(self, point: Mapping[str, Any], why: str = "") -> None:

@@ -3,7 +3,7 @@
 import itertools
 import random
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -245,6 +245,21 @@ def test_the_true_statement_is_proved_and_the_false_one_rejected(name):
 def certificate(proved, trust):
     cases = [{"at": {}, "theorem": proved}]
     return {"format": 1, "kind": "proof", "claim": "c", "trust": trust, "ranges": [], "cases": cases}
+
+
+@pytest.mark.parametrize(
+    ("conclusion", "kept", "flaw"),
+    [
+        ("a*b > 0", ["a > 0", "b > 0"], None),
+        ("a*b > 0", ["a > 0"], "do not prove"),
+        ("a*b > 1", ["a*b > 1"], "not evident"),
+        ("a*b < 0", ["a > 0", "b < 0"], "not evident"),
+    ],
+)
+def test_a_proof_from_given_formulas_has_just_those_and_they_must_be_evident(conclusion, kept, flaw):
+    proved = theorem(conclusion, show(conclusion, "a*b") | {"given": kept}, given=["a > 0", "b > 0"])
+    with pytest.raises(checker.Rejected, match=flaw) if flaw else nullcontext():
+        assert rules.check_theorem(proved, rules.Debts()).conclusions
 
 
 def test_a_solver_step_needs_a_solver_that_confirms_it():

@@ -40,8 +40,7 @@ def elbow_has_property(
 @elbow_has_property.proof
 def _(proof: lc.Proof, delta: Number, slope: Number, a: Number, b: Number, w: Number, later: Number) -> None:
     proof.remark(
-        "Up to w_c the numerator of r is constant, and its denominator grows once w + b passes the elbow. "
-        "Z3 checks each case."
+        "Up to w_c the numerator of r is constant, and its denominator grows once w + b passes the elbow."
     )
 
 
@@ -54,37 +53,32 @@ _SMOOTH: dict[str, Any] = {
 }
 _CUBICS = (
     "A check takes a cubic tau that falls at the rate first at welfare 0 and last at welfare 1; bow curves "
-    "its derivative. The proof holds for every tau of the proposition."
+    "its derivative. The proof holds for every tau of the proposition: it takes the hypotheses at w, w + a "
+    "and w + b. near and far are tau's falls from the first to the others, and d_0, d_a and d_b its "
+    "derivatives there."
 )
 
 
-def _rate_of_r(effect: CubicEffect, w: Number, a: Number, b: Number) -> Number:
+def _rate_of_r(effect: CubicEffect, w: Number, a: Number, b: Number, *, is_strict: bool) -> Number:
+    """To a proof the five values are unknowns, of which it knows just the proposition's hypotheses."""
     lc.assume(w + b <= 1, "w + b <= 1")
     near = value("near", lambda: effect(w) - effect(w + a))
     far = value("far", lambda: effect(w) - effect(w + b))
-    slopes = (
-        value("d_0", lambda: effect.derivative(w)),
-        value("d_a", lambda: effect.derivative(w + a)),
-        value("d_b", lambda: effect.derivative(w + b)),
-    )
-    return lc.quantity(closed_forms.ratio_numerator(near, far, slopes) / far**2)
-
-
-def _cite_shape(proof: lc.Proof, a: Number, b: Number, *, is_strict: bool) -> None:
-    near, far, d_0, d_a, d_b = proof.optima
+    d_0 = value("d_0", lambda: effect.derivative(w))
+    d_a = value("d_a", lambda: effect.derivative(w + a))
+    d_b = value("d_b", lambda: effect.derivative(w + b))
     if is_strict:
         concave, convex = (d_b < d_0) & (b * near < a * far), (d_b > d_0) & (b * near > a * far)
     else:
         concave, convex = (d_b <= d_0) & (b * near <= a * far), (d_b >= d_0) & (b * near >= a * far)
-    proof.cite(
-        "The chord and derivative characterisations of convexity",
-        "near and far are tau's falls from w to w + a and to w + b, and d_0, d_a and d_b its derivatives at "
-        "the three points. tau falls strictly. Its derivative lies below its chord. A concave tau has a "
-        "falling derivative and lies above its chord, and a convex one the reverse.",
-        far > 0,
-        b * d_a <= (b - a) * d_0 + a * d_b,
-        concave | convex,
-    )
+    lc.assume(far > 0, "tau falls strictly")
+    lc.assume(concave | convex, "tau is concave or convex")
+    lc.assume(b * d_a <= (b - a) * d_0 + a * d_b, "tau's derivative is convex")
+    return lc.quantity(closed_forms.ratio_numerator(near, far, (d_0, d_a, d_b)) / far**2)
+
+
+def _differentiate(proof: lc.Proof, **_: Number) -> None:
+    near, far, d_0, d_a, d_b = proof.optima
     h = proof.symbol("h")
     moved = (near + (d_0 - d_a) * h) / (far + (d_0 - d_b) * h)
     rate = proof.derive("r_w", substituted(derivative(moved, h), (h, 0)), "Differentiate r = near/far in w.")
@@ -96,12 +90,10 @@ def _cite_shape(proof: lc.Proof, a: Number, b: Number, *, is_strict: bool) -> No
 def ratio_rises(first: Number, last: Number, bow: Number, b: Number, a: Number, w: Number) -> Number:
     """If tau is strictly decreasing, continuously differentiable, and convex or concave, and its derivative
     is convex, then r'(w) >= 0 for all b >= a > 0."""
-    return _rate_of_r(CubicEffect(first, last, bow), w, a, b) >= 0
+    return _rate_of_r(CubicEffect(first, last, bow), w, a, b, is_strict=False) >= 0
 
 
-@ratio_rises.proof
-def _(proof: lc.Proof, a: Number, b: Number, **_: Number) -> None:
-    _cite_shape(proof, a, b, is_strict=False)
+ratio_rises.proof(_differentiate)
 
 
 @lc.claim("proposition-E.3-property", SPELLINGS, **_SMOOTH, w_c=INSIDE)
@@ -120,12 +112,10 @@ def ratio_rises_strictly(first: Number, last: Number, bow: Number, b: Number, a:
     r'(w) > 0, so tau lacks Property 1 for every w_c > 0."""
     lc.assume(a < b, "a < b")
     lc.assume(first != last, "tau is strictly convex or strictly concave")
-    return _rate_of_r(CubicEffect(first, last, bow), w, a, b) > 0
+    return _rate_of_r(CubicEffect(first, last, bow), w, a, b, is_strict=True) > 0
 
 
-@ratio_rises_strictly.proof
-def _(proof: lc.Proof, a: Number, b: Number, **_: Number) -> None:
-    _cite_shape(proof, a, b, is_strict=True)
+ratio_rises_strictly.proof(_differentiate)
 
 
 SECTION_6 = (

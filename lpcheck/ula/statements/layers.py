@@ -12,33 +12,43 @@ import lpcheck as lc
 from lpcheck import Number
 from lpcheck.claims.quantity import Condition
 
+LAYER = "The share X = (M - k)/M of the units lies above the layer from the unit k to the next."
+
+_Weight = Callable[[Number], Number]
+
 
 @dataclass(frozen=True)
 class Layers:
     proof: lc.Proof
     variable: str
     M: Number
+    unit: Number = None
+    """The unit at whose level the weight may change its formula."""
 
     def add(
         self,
-        weight: Callable[[Number, Number], Number],
+        weights: Sequence[_Weight],
         why: str,
         *,
-        squared: Number,
-        linear: Number,
+        centre: Number,
         shows: Condition,
         given: Sequence[Condition] = (),
     ) -> Condition:
-        """`weight(k, X)` weighs the layer above the unit k.
+        """Each layer is weighed by a function of X: the first below the unit, and the last above it.
 
-        Apart from what `shows` accounts for, it is squared X^2 + linear X plus a constant.
+        Apart from what `shows` accounts for, the weight is (X - centre)^2.
         """
-        M = self.M
-        weights = {
-            "sorting": lambda k: weight(k, lc.named("X", (M - k) / M, k)),
-            f"{self.variable}_low": lambda k: lc.branch(k == 1, weight(0, 1), 0),
-            f"{self.variable}_high": lambda k: lc.branch(k == M, weight(M, 0), 0),
-            "mean": -(squared * (2 * M + 1) / M + linear) / M,
-            "gini": 2 * squared / M**2,
+        M, below, above = self.M, weights[0], weights[-1]
+
+        def weight(k: Number) -> Number:
+            X = (M - k) / M
+            return below(X) if self.unit is None else lc.branch(k < self.unit, below(X), above(X))
+
+        rows = {
+            "sorting": weight,
+            f"{self.variable}_low": lambda k: lc.branch(k == 1, below(1), 0),
+            f"{self.variable}_high": lambda k: lc.branch(k == M, above(0), 0),
+            "mean": (2 * centre - 2 - 1 / M) / M,
+            "gini": 2 / M**2,
         }
-        return self.proof.combine(weights, why, shows=shows, given=[M >= 1, *given])
+        return self.proof.combine(rows, why, shows=shows, given=[M >= 1, *given])

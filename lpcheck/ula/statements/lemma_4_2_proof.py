@@ -198,6 +198,7 @@ STATEMENTS = (
         falling_loss,
         part="the derivative",
         role="step",
+        points=60,
         caveat="The certificate covers the sign of the printed derivative. Differentiating is sympy's work.",
     ),
     lc.Statement(

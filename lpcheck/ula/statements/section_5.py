@@ -68,10 +68,10 @@ def _(proof: lc.Proof, M: Number, K: Number, mean: Number, gini: Number, q: Numb
     def level(k: Number) -> Number:
         return lc.branch(k <= K, lower, upper)
 
-    losses = lc.sum(formulas.loss(level(k), q, qp) for k in lc.span(1, K))
+    losses = lc.named("L", lc.sum(formulas.loss(level(k), q, qp) for k in lc.span(1, K)))
     total = _two_level_loss(M, K, mean, gini, q, qp)
     proof.exhibit({"rho": level}, "Put the treated units at rho_l, and the others at rho_u.")
-    is_total = proof.show(losses == total, "Its loss is:", given=[K >= 1], opaque=[lower, upper])
+    is_total = proof.show(losses == total, "Its loss is L.", given=[K >= 1], opaque=[lower, upper])
     proof.show(proof.optimum <= total, given=[proof.optimum <= losses, is_total], opaque=[losses, total])
 
 
@@ -165,7 +165,7 @@ STATEMENTS = (
         map=BY_GINI_AND_BUDGET | {"q": "1/4", "qp": "1/20"},
     ),
     lc.Statement("Remark 5.2", piecewise_linear),
-    lc.Statement("Corollary 5.3", lossless, is_asymptotic=True, caveat=FLOORS),
+    lc.Statement("Corollary 5.3", lossless, is_asymptotic=True, caveat=FLOORS, points=60),
     lc.Statement(
         "Theorem 5.4",
         some_inequality,

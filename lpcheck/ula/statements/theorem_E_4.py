@@ -14,7 +14,7 @@ from ..effects.setting import SPELLINGS, UP_TO_ONE, value
 from ..effects.two_kinds import FAMILY, POPULATION, TwoKinds, assume_bounded_units
 from ..programs.stated import profiles
 from .common import BELOW_ONE, SHARE, budget_share
-from .layers import Layers
+from .layers import LAYER, Layers
 from .lemma_6_4 import JENSEN_STEP
 
 MAX_UNITS = 2_000
@@ -73,29 +73,30 @@ def _(
     proof: lc.Proof, M: Number, K: Number, top: Number, mean: Number, gini: Number, level: Number, q: Number
 ) -> None:
     proof.assume_feasible()
-    layers, sizes = Layers(proof, "T", M), [K >= 1, K <= M]
+    sizes = [M >= 1, K >= 1, K <= M]
     kappa, t = budget_share(M, K), lc.named("t", proof.entry("T", M - K + 1))
     gap, spare = top - level, mean - level * (1 - gini)
     n, shape = mean - kappa * top, [level > 0, level < top, mean > 0]
     budget = proof.show(
         (kappa <= 1) & (n >= 0), "The budget, as a share.", given=[K <= M, M >= 1, K * top <= M * mean]
     )
-    markov = layers.add(
-        lambda k, X: lc.branch(k <= M - K, 1 - X, kappa - X),
-        "The layer above the unit k lies below the share X(k) of the units. Above t, that is at most kappa.",
-        squared=0,
-        linear=-1,
+    markov = proof.combine(
+        {
+            "sorting": lambda k: lc.branch(k <= M - K, 1, kappa) - (M - k) / M,
+            "T_high": lambda k: lc.branch(k == M, kappa, 0),
+            "mean": 1 / M,
+        },
+        f"{LAYER} It is at most 1 below t, and at most kappa above it.",
         shows=(1 - kappa) * t >= n,
         given=sizes,
     )
     x = proof.symbol("x", kappa + n / level)
     is_centre = x == kappa + n / level
     is_above = proof.show(x >= kappa, given=[is_centre, budget, level > 0], opaque=[kappa])
-    squares = layers.add(
-        lambda k, X: lc.branch(k <= M - K, (X - x) ** 2, (kappa - X) * ((kappa - X) + 2 * (x - kappa))),
+    squares = Layers(proof, "T", M, M - K + 1).add(
+        [lambda X: (X - x) ** 2, lambda X: (kappa - X) * ((kappa - X) + 2 * (x - kappa))],
         "Weigh each layer by (X - x)^2, less the least that this can be above t.",
-        squared=1,
-        linear=-2 * x,
+        centre=x,
         shows=(x - kappa) ** 2 * (top - t) <= mean * (1 - gini) - 2 * x * mean + x**2 * top,
         given=[*sizes, is_above],
     )
@@ -147,12 +148,10 @@ def treated_mean(M: Number, K: Number, top: Number, mean: Number, gini: Number) 
 def _(proof: lc.Proof, M: Number, K: Number, top: Number, mean: Number, gini: Number) -> None:
     proof.assume_feasible()
     u, kappa, c = proof.optimum, budget_share(M, K), 1 - gini
-    bound = Layers(proof, "T", M).add(
-        lambda k, X: lc.branch(k <= M - K, (X - c) ** 2 + kappa**2, X * ((c - kappa) ** 2 / kappa + X)),
-        "The layer above the unit k lies below the share X(k) of the units, and counts min(X/kappa, 1) "
-        "towards the average.",
-        squared=1,
-        linear=-2 * c,
+    bound = Layers(proof, "T", M, M - K + 1).add(
+        [lambda X: (X - c) ** 2 + kappa**2, lambda X: X * ((c - kappa) ** 2 / kappa + X)],
+        f"{LAYER} The layer counts min(X/kappa, 1) towards the average.",
+        centre=c,
         shows=(c**2 + kappa**2) * u >= mean * c,
         given=[K >= 1, K <= M],
     )

@@ -6,17 +6,16 @@ from lpcheck.claims.quantity import Condition
 
 from .. import formulas
 from .common import budget_share, budget_share_before
-from .layers import Layers
+from .layers import LAYER, Layers
 
 
 def show_gini_in_range(proof: lc.Proof, M: Number, mean: Number, gini: Number) -> None:
     """For a claim that leaves it to the program's being feasible."""
     proof.assume_feasible()
     is_variance = Layers(proof, "rho", M).add(
-        lambda _, X: (X - mean) ** 2,
-        "Above a random level lies a share X of the units, whose variance is v.",
-        squared=1,
-        linear=-2 * mean,
+        [lambda X: (X - mean) ** 2],
+        f"{LAYER} The variance of X is v.",
+        centre=mean,
         shows=formulas.layer_variance(mean, gini) >= 0,
     )
     proof.show(gini <= 1 - mean, "So the Gini index is in range.", given=[is_variance, mean > 0])
@@ -34,7 +33,7 @@ class Budget:
             shares, "The budget, as a share of the units.", given=[K >= 1, M >= 1, K <= M * (1 - mean)]
         )
         self.given: list[Condition] = [shares, mean > 0, gini >= 0, gini <= 1 - mean]
-        self.given.append(self.show((kappa > 0) & (1 - mean > 0) & (self.v >= 0) & (self.D > 0), ""))
+        self.given.append(self.show((kappa > 0) & (1 - mean > 0) & (self.v >= 0) & (self.D > 0), "Signs."))
 
     def show(self, fact: Condition, why: str, *more: Condition, by: Condition | None = None) -> Condition:
         """A step that depends on M and K only through those shares."""
@@ -86,10 +85,12 @@ class WorstProfile(Budget):
             ),
         ]
         average = lc.branch(t > 0, w / t, 1)
-        why = "The layer above the unit k lies below the share X(k) of the units. Below t, X averages x."
+        why = f"{LAYER} Below t, X averages x."
         x = proof.symbol("x", average, why)
         bounds = (x >= 1 - self.before) & (x <= 1)
-        proof.show((t * x == w) & bounds, given=[*rows, x == average, K >= 1, M >= 1])
+        proof.show(
+            (t * x == w) & bounds, "By the last two bounds on S:", given=[*rows, x == average, K >= 1, M >= 1]
+        )
         self.given += [t >= 0, bounds]
         return x
 
@@ -108,7 +109,9 @@ class WorstProfile(Budget):
                 given=[j >= 1, j <= K, K <= M],
             )
             given = [is_sorted, proof.row("rho_low", j), is_chord, q >= 0]
-            return proof.show(formulas.loss(rho, q, qp) <= qp + c * rho, given=given)
+            return proof.show(
+                formulas.loss(rho, q, qp) <= qp + c * rho, "So for a treated unit j:", given=given
+            )
 
         summed = proof.sum(
             lc.span(1, K), of_unit, "Sum over the treated units.", given=[K <= M, is_chord, q >= 0]
@@ -124,14 +127,13 @@ class WorstProfile(Budget):
 
     def _show_cantelli(self) -> Condition:
         proof, K, mean, v, t, x, w = self.proof, self.K, self.mean, self.v, self.t, self.x, self.w
-        is_above = self.show(x > mean, "")
+        is_above = self.show(x > mean, "By the budget:")
         centre = mean - v / (x - mean)
         z = proof.symbol("z", centre)
-        spread = Layers(proof, "rho", self.M).add(
-            lambda k, X: lc.branch(k < K, (X - x) ** 2, (X - z) ** 2),
+        spread = Layers(proof, "rho", self.M, K).add(
+            [lambda X: (X - x) ** 2, lambda X: (X - z) ** 2],
             "Weigh each layer by a square: about x below t, and about z above it.",
-            squared=1,
-            linear=-2 * z,
+            centre=z,
             shows=v + (z - mean) ** 2 - 2 * (x - z) * w + (x**2 - z**2) * t >= 0,
             given=self.sizes,
         )

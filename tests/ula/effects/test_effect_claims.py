@@ -73,6 +73,22 @@ def test_proposition_e3_fails_only_where_r_is_constant():
     assert check("proposition-E.3", point, w=0, last=2) == ("loose", F(1, 25), 0)
 
 
+@pytest.mark.parametrize("name", ["proposition-E.3", "proposition-E.3-repaired"])
+def test_proposition_e3s_hypotheses_at_three_points_exclude_none_of_its_effects(name):
+    random = Random(0)
+    for _ in range(40):
+        first, last = random.sample(range(1, 30), 2)
+        a, b = sorted(random.sample(range(1, 11), 2))
+        point = {
+            "first": first,
+            "last": last,
+            "bow": F(random.randint(0, 4), 4),
+            "a": F(a, 20),
+            "b": F(b, 20),
+        }
+        assert check(name, point, w=F(random.randint(0, 10), 20))[0] == "loose"
+
+
 def test_an_effect_with_a_jump_lies_outside_remark_6_5():
     point = {"high": "1/2", "q": "1/2", "qp": 0, "t": "1/3"}
     assert check("remark-6.5-limit", point, low="1/4")[0] == "not-applicable"

@@ -31,7 +31,7 @@ REFUTED = {
 def audit(name, goal="census"):
     statement = BY_ID[name]
     scan = search(statement.claim, statement.ranges, 0, None, statement.points, goal)
-    return prove(statement.claim, 20, scan)
+    return prove(statement.claim, 300, scan)
 
 
 @pytest.mark.parametrize("name", [statement.id for statement in STATEMENTS if statement.claim])

@@ -8,6 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lpcheck as lc
+from lpcheck.checker.loss_program import PARAMETERS
+from lpcheck.claims.family.program import family_of
+from lpcheck.prover.families.instances import disagreement
 from lpcheck.ula import LossProgram
 from lpcheck.ula.programs import layers
 from lpcheck.ula.statements.section_5 import two_level_profile
@@ -67,6 +70,27 @@ def test_the_methods_agree_past_brute_force(program, point):
     by_layers, by_lp = solve(program, point), solve(program, point, "lp")
     assert by_layers.status == by_lp.status != "undecided"
     assert by_layers.value == by_lp.value
+
+
+@settings(max_examples=40)
+@given(st.sampled_from(oracle.PROGRAMS), oracle.points(6))
+def test_the_program_that_proofs_read_has_the_optimum_of_both_methods(program, point):
+    stated = lc.solve(LossProgram(program, **point).as_program())
+    for method in ("layers", "lp"):
+        solution = solve(program, point, method)
+        assert (stated.status, stated.value) == (solution.status, solution.value)
+
+
+@pytest.mark.parametrize("program", oracle.PROGRAMS)
+@pytest.mark.parametrize("edge", EDGES)
+def test_the_family_on_symbols_is_that_program_at_each_edge(program, edge):
+    point = dict(zip(PARAMETERS, map(F, EDGES[edge]), strict=True))
+    on_symbols = LossProgram(program, **{name: lc.Quantity(("symbol", name)) for name in PARAMETERS})
+    on_numbers = LossProgram(program, **point).as_program()
+    assert disagreement(family_of(on_symbols.as_program()), point, on_numbers) is None
+    assert lc.solve(on_numbers).value == solve(program, point).value
+    with pytest.raises(lc.InputError, match="M is not a number"):
+        on_symbols.solve()
 
 
 @given(oracle.profiles(12), st.data())

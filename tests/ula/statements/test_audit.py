@@ -36,7 +36,7 @@ def test_sections_3_to_5_are_proved_or_refuted(findings):
     for statement in EARLY:
         finding = findings[statement.id]
         assert finding.status == ("refuted" if statement.id in FAULTS else "proved"), finding.explanation
-        assert not finding.counts["undecided"]
+        assert finding.trust == "checker" and not finding.counts["undecided"], statement.id
     assert {name: findings[name].kind for name in FAULTS} == FAULTS
 
 
@@ -97,6 +97,13 @@ def test_the_totals_keep_statements_steps_and_additions_apart(findings):
     trusts = [finding.trust for finding in findings.values() if finding.status == "proved"]
     on_prose = f"Of the {len(trusts)} proofs, {trusts.count('cited')} rest on prose"
     assert on_prose in (ROOT / "docs" / "findings.md").read_text()
+
+
+def test_the_findings_page_lists_every_claim_that_rests_on_prose(findings):
+    section = (ROOT / "docs" / "findings.md").read_text().split("## What rests on prose")[1].split("\n## ")[0]
+    listed = re.findall(r"`([^`]+)`", " ".join(re.findall(r"^\| ([^|]+)\|", section, re.MULTILINE)))
+    assert set(listed) == {name for name, finding in findings.items() if finding.trust == "cited"}
+    assert "solver" not in {finding.trust for finding in findings.values()}
 
 
 def test_the_readme_and_the_findings_page_show_the_real_audit(findings):
