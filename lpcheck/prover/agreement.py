@@ -15,8 +15,10 @@ from lpcheck.claims.family.program import Program
 from lpcheck.claims.formulation import plain
 from lpcheck.claims.printing import Tree
 from lpcheck.claims.quantity import Condition, Quantity, Undecidable, compare
+from lpcheck.exact.errors import InputError
 from lpcheck.exact.model import Column, LinearProgram, Row
 from lpcheck.exact.solver import solve_program
+from lpcheck.search.engine import Goal, search
 from lpcheck.search.outcome import SearchResult
 
 from .budget import Budget
@@ -29,7 +31,7 @@ DISAGREES = (
     "runs, or through a span."
 )
 _COMPARED_POINTS = 4
-_LARGEST_SIZE = 150
+_SMALL_SIZES, _LARGEST_SIZE = 7, 150
 
 
 def disagreement(
@@ -50,6 +52,33 @@ def disagreement(
         if is_judged and not (_goals_agree(traced, point, run) and _programs_agree(traced, point, run)):
             return point
     return None
+
+
+def short_scan(
+    claim: Definition,
+    traced: Trace | None,
+    ranges: Mapping[str, object],
+    budget: Budget,
+    points: int,
+    goal: Goal,
+) -> SearchResult:
+    """To hold a proof against. A family's large sizes cost much, and show no more than small ones."""
+    if traced and has_family(traced):
+        small = {
+            name: f"{floor(domain.low)}..{floor(domain.low) + _SMALL_SIZES}"
+            for name, domain in claim.domains.items()
+            if domain.whole and domain.high is None and domain.default is None
+            if isinstance(domain.low, int | Fraction) and domain.low % 1 == 0
+        }
+        with suppress(InputError):
+            scan = search(claim, small | claim.named(ranges), 0, budget.left(), points, goal)
+            if scan.examples:
+                return scan
+    return search(claim, ranges, 0, budget.left(), points, goal)
+
+
+def has_family(traced: Trace) -> bool:
+    return any(source.model and is_family(source.model.program) for source in traced.sources)
 
 
 def _programs_agree(traced: Trace, point: Point, run: Run) -> bool:

@@ -15,9 +15,8 @@ from lpcheck.claims.evaluation import blame, source_file
 from lpcheck.claims.result import Result
 from lpcheck.exact.interruption import Interrupted
 from lpcheck.exact.solution import Certificate
-from lpcheck.search.engine import search
 
-from .agreement import DISAGREES, disagreement
+from .agreement import DISAGREES, disagreement, short_scan
 from .budget import Budget
 from .failure import Unproved
 from .statement import finite_ranges, points_of, statement_of, write_ranges
@@ -59,7 +58,7 @@ def match(certificate: Certificate, claim: Definition, replay: Callable[[Point],
             require(case["theorem"][key] == statement[key], f"{where} has other {key} than the certificate")
         is_read = sum(source.is_lp for source in traced.sources) == len(statement["programs"])
         require(is_read or certificate["trust"] == "cited", f"it leaves out an LP of {claim.id}")
-        scan = scan or search(claim, claim.ranges, 0, budget.left(), _SCANNED_POINTS, "census")
+        scan = scan or short_scan(claim, traced, claim.ranges, budget, _SCANNED_POINTS, "census")
         if (point := disagreement(claim, traced, fixed, scan, budget)) is not None:
             raise Rejected(DISAGREES.format(words(point)))
 

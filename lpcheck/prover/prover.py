@@ -17,7 +17,7 @@ from lpcheck.search.engine import SMALL_SPACE, Goal, search
 from lpcheck.search.outcome import SearchResult
 from lpcheck.search.space import Space
 
-from .agreement import DISAGREES, disagreement
+from .agreement import DISAGREES, disagreement, short_scan
 from .budget import Budget
 from .cases import case, certificate_of, point_by_point, splits
 from .draft import Draft
@@ -62,7 +62,7 @@ def derive(claim: Definition, budget: Budget, scan: SearchResult | Plan) -> Deri
     ranges, points, goal = scan
     is_finite, early = _is_small_and_finite(claim) and not ranges, None
     if not claim.argument and not is_finite and points <= _LONG_SCAN:  # a proof makes a long scan needless
-        glance = search(claim, ranges, 0, budget.left(_GLANCE_SHARE), _GLANCE_POINTS, "first")
+        glance = short_scan(claim, traced, ranges, budget.part(_GLANCE_SHARE), _GLANCE_POINTS, "first")
         if glance.examples and not glance.counts["violated"]:
             early = _Prover(claim, glance, budget.part(_PROOF_SHARE), traced, obstacle).outcome()
             if early.status == "proved":

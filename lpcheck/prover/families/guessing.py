@@ -22,7 +22,7 @@ from lpcheck.checker.proof.terms import (
     subtrees,
     symbols,
 )
-from lpcheck.exact.symbolic.functions import is_atom
+from lpcheck.exact.symbolic.functions import Ratio, is_atom
 
 from ..budget import Budget
 from . import pieces, solutions
@@ -247,7 +247,7 @@ class Guesser:
         compared = [p for p in tests if p[0] in RELATIONS] + [
             part for part in parts if part[0] in ("min", "max")
         ]
-        conditions = [("-", *part[1:]) for part in compared if not has(part, "at")]
+        conditions = [_numerator(("-", *part[1:])) for part in compared if not has(part, "at")]
         written = [part[1] for part in parts if part[0] == "^" and is_atom(part) and symbols(part[1]) <= free]
         observed = _bases_in(region, samples, vectors)
         self._bases += observed * (not region.pinned)
@@ -267,6 +267,14 @@ def _trees(program: Program) -> Iterator[Tree]:
         for span in reversed(spans):
             tree = ("sum", *span, tree)
         yield tree
+
+
+def _numerator(term: Tree) -> Tree:
+    """Conditions without quotients are more often linear."""
+    with suppress(ZeroDivisionError):
+        field, ratio = parsed(term)
+        return expanded(field.term(Ratio(ratio.top, field.one.top)))
+    return term
 
 
 def _oriented(base: Tree, region: Region) -> Tree:
