@@ -41,8 +41,11 @@ def write_rational(value: Fraction | int) -> str:
 def brief(value: Fraction | int) -> str:
     """A rational for a sentence: whole if it is short, else with its middle left out."""
     afford(value, steps=2)
-    text = write_rational(value)
-    return text if len(text) <= 80 else f"{text[:20]}...{text[-20:]} ({len(text)} characters)"
+    return shortened(write_rational(value), 80)
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[:20]}...{text[-20:]} ({len(text)} characters)"
 
 
 def rational(text: object, what: str) -> Fraction:

@@ -13,9 +13,9 @@ from typing import Any
 
 from . import reals
 from .errors import require
-from .fields import choice, mapping, record, sequence
+from .fields import choice, mapping, record, sequence, shortened
 from .proof.numbers import sign
-from .proof.syntax import name_of, parse
+from .proof.syntax import name_of, parse, write
 from .proof.terms import ONE, ZERO, Tree, joined, subtrees
 
 _EVIDENCE = {
@@ -72,7 +72,8 @@ def check(certificate: dict[str, Any]) -> str:
         )
     if status == "infeasible":
         return f"{subject} is infeasible."
-    return f"{subject} has the {sense}imum {certificate['value'][:200]}."
+    # Not as it is spelt: a reader would take 2^3^2 for 512, and the parser takes it for 64.
+    return f"{subject} has the {sense}imum {shortened(write(value), 200)}."
 
 
 def number(text: object) -> Tree:

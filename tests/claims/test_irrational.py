@@ -145,3 +145,14 @@ def test_algebra_shows_a_zero():
 def test_what_is_undefined_or_merely_small_is_not_zero(text):
     with pytest.raises(reals.Unresolved):
         sign(text)
+
+
+@pytest.mark.parametrize(
+    ("value", "stated"),
+    [("2^3^2", "(2^3)^2."), (f"5{' ' * 200}- sqrt(2)", "5 - sqrt(2)."), ("1" * 250, "1 (250 characters).")],
+)
+def test_the_sentence_states_the_value_that_was_checked(value, stated):
+    objective = {"coefficients": {}, "constant": value}
+    certificate = {"format": 1, "kind": "real-lp", "status": "optimal", "value": value}
+    certificate["problem"] = {"sense": "max", "columns": [], "objective": objective, "rows": {}}
+    assert checker.check(certificate | {"point": {}, "weights": {}}).endswith(stated)
