@@ -53,7 +53,11 @@ class Result:
             "reason": self.reason or None,
             "profile": profile_json(self.profile),
             "notes": self.notes,
-        } | ({"lps": programs} if programs else {})
+        } | {key: found for key, found in (("lps", programs), ("warnings", self._warnings())) if found}
+
+    def _warnings(self) -> list[str]:
+        """Where a program can be read in two ways, the verdict rests on one of them."""
+        return list(dict.fromkeys(text for solution in self.solutions for text in solution.warnings))
 
     def _accounts(self) -> dict[int, Account]:
         """By the LP's number in the claim. A loss program's profile says more than its constraints would."""
@@ -80,7 +84,7 @@ class Result:
             if position >= _SHOWN_PROGRAMS and (left_out := sum(later > position for later in accounts)) > 1:
                 fields.append(("further LPs", f"{left_out:,}; the JSON has them all"))
                 break
-        return [*fields, *self.notes.items()]
+        return [*fields, *(("warning", text) for text in self._warnings()), *self.notes.items()]
 
     def __repr__(self) -> str:
         return columns(self.fields())

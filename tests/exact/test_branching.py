@@ -136,6 +136,21 @@ def test_only_the_entries_that_are_named_are_whole():
     assert list(point.values()) == [1.5, 1, 1.5, 1, 2.5, 1]
 
 
+@pytest.mark.parametrize(
+    ("indices", "whole", "is_doubtful"),
+    [
+        ([(0, 0), (1, 1)], ["x[0,1]"], True),
+        ([(0, 1), (1, 0)], ["x[0,1]", "x[1,0]"], False),
+        (np.nonzero([[0, 0], [1, 1]]), ["x[1,0]", "x[1,1]"], False),
+    ],
+)
+def test_indices_that_can_be_read_in_two_ways_give_a_warning(indices, whole, is_doubtful):
+    x = cp.Variable((2, 2), integer=indices, name="x")
+    solution = lc.solve(cp.Problem(cp.Maximize(cp.sum(x)), [x <= 1.5]))
+    assert [name for name, value in solution.primal.items() if value == 1] == whole
+    assert bool(solution.warnings) == is_doubtful
+
+
 def test_a_positive_variable_is_kept_off_zero_in_its_own_case():
     x = cp.Variable(pos=True, name="x")
     assert lc.solve(cp.Problem(cp.Maximize(cp.abs(x - 1)), [x <= 2])).primal == {"x": 2}

@@ -124,7 +124,8 @@ class Walk:
             if leaf.id not in self.variables:
                 self.allowance.earn(leaf.size)
                 self.variables[leaf.id] = leaf, self._variable(leaf)
-                mark_integers(leaf, given_name(leaf) or "", self.variables[leaf.id][1], self.scope)
+                doubts = mark_integers(leaf, given_name(leaf) or "", self.variables[leaf.id][1], self.scope)
+                self.warnings |= dict.fromkeys(doubts)
             entries = self.variables[leaf.id][1]
             return self._repeats.once((cp.Variable, leaf.id), lambda: entries) if self._repeats else entries
         self._note_warning(leaf)

@@ -10,8 +10,12 @@ from .scope import Scope
 POINT_BY_POINT = "only a linear program is read on symbols, so check it point by point"
 
 
-def mark_integers(variable: Any, name: str, entries: Entries, scope: Scope) -> None:
-    """`integer=` and `boolean=` take True or, as cvxpy's solvers read it, the positions on each axis."""
+def mark_integers(variable: Any, name: str, entries: Entries, scope: Scope) -> list[str]:
+    """`integer=` and `boolean=` take True or, as cvxpy's solvers read it, the positions on each axis.
+
+    cvxpy's manual has a tuple for each entry instead. A warning is returned where that would differ.
+    """
+    warnings = []
     for attribute in ("integer", "boolean"):
         indices = getattr(variable, f"{attribute}_idx")
         if variable.attributes[attribute] is False or indices is None:
@@ -24,9 +28,22 @@ def mark_integers(variable: Any, name: str, entries: Entries, scope: Scope) -> N
             raise Unreadable(f"{what}, whose indices do not fit its shape", fix) from None
         if scope.symbolic and np.size(places):
             raise Unreadable(what, POINT_BY_POINT)
+        if _names_other_entries(indices, entries.shape):
+            warnings.append(
+                f"the indices of {what} are read as cvxpy's solvers read them, a tuple for each axis and not "
+                f"for each entry; to leave no doubt, pass {attribute}=np.nonzero(mask)"
+            )
         for entry in entries.ravel()[np.ravel(places).astype(int)]:
             for j in parts(entry)[0]:
                 unknown = scope.unknowns[j]
                 unknown.integer = True
                 if attribute == "boolean":
                     unknown.interval = max(unknown.interval[0], ZERO), min(unknown.interval[1], ONE)
+    return warnings
+
+
+def _names_other_entries(indices: Any, shape: tuple[int, ...]) -> bool:
+    if not all(isinstance(index, tuple | list) and len(index) == len(shape) for index in indices):
+        return False
+    fits = all(at < length for index in indices for at, length in zip(index, shape, strict=True))
+    return fits and set(map(tuple, indices)) != set(zip(*indices, strict=True))
