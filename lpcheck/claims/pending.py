@@ -15,6 +15,9 @@ from .quantity import Undecidable, compare, nodes, numeric
 class Pending:
     """It stands in a tree where a solution would. Its program is known to be feasible."""
 
+    expression = None
+    """Its numbers are rational."""
+
     def __init__(
         self, solution: Solution, seconds_left: Callable[[], float | None], record: Callable[[Solution], None]
     ) -> None:

@@ -15,7 +15,7 @@ from lpcheck import checker
 from lpcheck.checker.budget import BASE_SECONDS, Budget, earn, limited
 from lpcheck.checker.fields import rational
 from lpcheck.checker.proof.rules import Solver
-from lpcheck.exact.branching.watching import recalling
+from lpcheck.exact.branching.watching import finishing, recalling
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.text import printable
 
@@ -135,7 +135,7 @@ def _tie_verdict(certificate: dict[str, Any], claim: "Claim | None", seconds: fl
         return Verified(f"{unchecked}; give it with --claim", "arithmetic")
     if claim.id != name:
         raise checker.Rejected(f"it is about {name[:80]!r}, not {claim.id}")
-    replayed = _replay(claim, certificate["parameters"], seconds)
+    replayed = _replay_as_far(claim, certificate["parameters"], seconds, certificate["optima"])
     with limited(Budget(seconds)):
         confirm(certificate, replayed)
     sentence = f"Run again at {_where(replayed)}, {name} meets its hypotheses and compares these values"
@@ -162,7 +162,11 @@ def _tie_proof(certificate: dict[str, Any], claim: "Claim | None", seconds: floa
         raise checker.Rejected(f"it is about {name[:80]!r}, not {claim.id}")
     from lpcheck.prover.matching import match
 
-    match(certificate, claim, lambda point: _replay(claim, point, seconds))
+    def replay(point: Mapping[str, object], optima: list[dict[str, Any]]) -> "Result":
+        with recalling(optima):
+            return _replay_as_far(claim, point, seconds, optima)
+
+    match(certificate, claim, replay)
     return Verified(f"Run again, {name} states just this, throughout its domain")
 
 
@@ -241,6 +245,18 @@ def _some_results(claim: "Claim", given: Mapping[str, str], seconds: float) -> "
             deadline = min(deadline, time.process_time() + seconds / 2)  # the first point loads libraries
             if time.process_time() >= deadline:
                 return
+
+
+def _replay_as_far(
+    claim: "Claim", parameters: Mapping[str, object], seconds: float, optima: list[dict[str, Any]]
+) -> "Result":
+    """A claim may stop short of an optimum, but not of one that the certificate states."""
+    replayed = _replay(claim, parameters, seconds)
+    is_short = replayed.optimum is None and any(solution.interval for solution in replayed.solutions)
+    if is_short and all(part["status"] != "interval" for part in optima):
+        with finishing():
+            return _replay(claim, parameters, seconds)
+    return replayed
 
 
 def _replay(claim: "Claim", parameters: Mapping[str, object], seconds: float) -> "Result":

@@ -88,7 +88,8 @@ def _programs_agree(traced: Trace, point: Point, run: Run) -> bool:
         return False
     values = {name: Fraction(point[name]) for name in traced.kinds}
     for source, problem, solution in zip(sources, run.problems, run.solutions, strict=True):
-        if source.model is None:
+        # Where a condition fails the model is not convex, and the program does not claim to be it.
+        if source.model is None or not all(Condition(_at(c, values)) for c in source.model.conditions):
             continue
         if isinstance(problem, Program) or hasattr(problem, "as_program"):
             is_small = all(

@@ -26,7 +26,9 @@ _SCANNED_POINTS = 12
 _SECONDS, _CASE_SECONDS = 30, 1
 
 
-def match(certificate: Certificate, claim: Definition, replay: Callable[[Point], Result]) -> None:
+def match(
+    certificate: Certificate, claim: Definition, replay: Callable[[Point, list[Certificate]], Result]
+) -> None:
     """Raises `Rejected` unless the cases cover the claim's domain, and state what the claim does."""
     names = [span[0] for span in certificate["ranges"]]
     ranges = finite_ranges(claim, names)
@@ -36,7 +38,8 @@ def match(certificate: Certificate, claim: Definition, replay: Callable[[Point],
     for fixed, case in zip(points_of(ranges), certificate["cases"], strict=True):
         where = f"{f'at {words(fixed)} ' * bool(fixed)}{claim.id}"
         if "theorem" not in case and len(fixed) == len(claim.domains):
-            _match_point(case, replay(fixed), where)
+            optima = [optimum for part in case.get("comparisons", ()) for optimum in part["optima"]]
+            _match_point(case, replay(fixed, optima), where)
             continue
         try:
             traced = budget.enforce(partial(trace_at, claim, fixed))

@@ -43,6 +43,16 @@ def between(low):
 def doubled(cap):
     return 2 * lc.optimum(odd(103)) <= cap
 
+@lc.claim(cap=lc.integers(0, 400))
+def assumed(cap):
+    lc.assume((best := lc.optimum(odd(103))) >= 100)
+    return best <= (cap if best > 101 else 0)
+
+@lc.claim(n=lc.integers(0))
+def bends(n):
+    x = cp.Variable(bounds=[-1, 1])
+    return lc.optimum(cp.Problem(cp.Minimize((2 - n) * cp.abs(x)))) >= 0
+
 @lc.claim(n=lc.integers(1, 2))
 def parity(n):
     x = cp.Variable(integer=True)
@@ -91,6 +101,7 @@ def test_no_proof_for_all_sizes_rests_on_a_relaxation(claims):
         ("between", "low=5", "loose", None),
         ("between", "low=120", "violated", None),
         ("doubled", "cap=300", "loose", "204"),
+        ("assumed", "cap=150", "loose", "102"),
     ],
 )
 def test_a_long_search_stops_once_the_side_is_known(
@@ -124,3 +135,15 @@ def test_an_unfinished_search_says_that_a_bound_at_its_end_holds(lpcheck, claims
     at_end = lpcheck("check", f"{claims}:packed", f"cap={end}", "--json").json
     assert at_end["verdict"] == "undecided" and "this bound holds" in at_end["reason"]
     assert "holds" not in lpcheck("check", f"{claims}:packed", "cap=101", "--json").json["reason"]
+
+
+def test_a_model_that_stops_being_convex_is_refuted_there(claims):
+    found = lc.load(f"{claims}:bends").prove()
+    assert (found.status, found.counterexample.optimum) == ("refuted", -1)
+
+
+def test_a_doubt_about_a_file_stands_beside_the_verdict(tmp_path):
+    (path := tmp_path / "typo.lp").write_text("Maximize\n x\nSubject To\n 2 x <= 19\nGeneral\n X\nEnd\n")
+    result = lc.claim(cap=lc.integers(0))(lambda cap: lc.optimum(path) <= cap).check(cap=9)
+    [warning] = result.to_json()["warnings"]
+    assert "'X' is integer but" in warning and ("warning", warning) in result.fields()

@@ -88,6 +88,26 @@ def test_an_optimum_in_a_formula_is_found_in_full(one_sided):
     assert doubled.check(k=4).optimum == 2 * lc.solve(bids(4)).value
 
 
+def test_an_optimum_in_a_hypothesis_is_found_in_full(one_sided):
+    @lc.claim(least=lc.integers(0))
+    def assumed(least):
+        lc.assume((best := lc.optimum(bids(4))) >= least)
+        return best <= 3
+
+    assert [assumed.check(least=least).verdict for least in (0, 3)] == ["loose", "not-applicable"]
+
+
+def test_a_certificate_of_the_whole_optimum_is_tied_to_a_claim_that_would_stop_short(monkeypatch):
+    fixed = lc.claim(k=lc.integers(4, 4))(lambda k: lc.optimum(bids(k)) <= 3)
+    verdict, proof = fixed.check(k=4).certificate, fixed.prove().certificate
+    monkeypatch.setattr(routes, "ONE_SIDE_FROM", 1)
+    for certificate in (verdict, proof):
+        assert "Run again" in lc.verify(certificate, claim=fixed, seconds=20)
+    other = lc.claim(k=lc.integers(4, 4))(lambda k: lc.optimum(bids(k + 1)) <= 3)
+    with pytest.raises(lc.Rejected, match="another optimum"):
+        lc.verify(verdict, claim=other, seconds=20)
+
+
 def test_an_interval_holds_the_optimum_of_any_program(one_sided):
     intervals = 0
     for seed in range(120):

@@ -19,6 +19,7 @@ class Watch:
 
 watch: ContextVar[Watch | None] = ContextVar("lpcheck_watch", default=None)
 may_pause: ContextVar[bool] = ContextVar("lpcheck_may_pause", default=False)
+_must_finish: ContextVar[bool] = ContextVar("lpcheck_must_finish", default=False)
 recalled: ContextVar[Sequence[Certificate]] = ContextVar("lpcheck_recalled", default=())
 
 
@@ -28,7 +29,12 @@ def watching(watcher: Watch) -> AbstractContextManager[None]:
 
 def pausing(is_allowed: bool) -> AbstractContextManager[None]:
     """A long search that has a feasible point may then return early, `undecided` and with a `resume`."""
-    return _setting(may_pause, is_allowed)
+    return _setting(may_pause, is_allowed and not _must_finish.get())
+
+
+def finishing() -> AbstractContextManager[None]:
+    """No search pauses, not even for a claim."""
+    return _setting(_must_finish, True)
 
 
 def recalling(certificates: Sequence[Certificate]) -> AbstractContextManager[None]:
