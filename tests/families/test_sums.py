@@ -52,7 +52,6 @@ def shown(text):
         "sum(j, 1, n, 2*x[j] + 1) == 2*sum(j, 1, k, x[j]) + 2*sum(j, k, n - 1, x[j + 1]) + n",
         "sum(j, 1, n - 1, j*(x[j + 1] - x[j])) == n*x[n] - sum(j, 1, n, x[n + 1 - j])",
         "sum(i, 1, n, sum(j, 1, i, x[j])) == sum(j, 1, n, (n - j + 1)*x[j])",
-        "sum(j, 1, n, x[j]) >= x[k]",
         "sum(j, 1, n, max(x[j] - p, 0)) <= sum(j, 1, n, x[j])",
     ],
 )

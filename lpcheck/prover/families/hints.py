@@ -75,8 +75,7 @@ def variable(argument: Argument, name: str, indices: Sequence[Any]) -> Tree:
     program, _ = _owner(argument, [name], "variable")
     if len(indices) != len(program.variables[name]):
         raise InputError(f"{name} takes {len(program.variables[name])} indices, not {len(indices)}")
-    if (step := {"objective": program.optimum}) not in argument.steps:
-        argument.take(step)
+    _state_objective(argument, program)
     return ("at", name, *(_plain(tree_of(index)) for index in indices))
 
 
@@ -94,6 +93,7 @@ def row(argument: Argument, name: str, indices: Sequence[Any]) -> Tree:
             argument.show(condition)
         except Unproved as failure:
             raise Unproved(f"the row {name} may not exist at this index", condition, failure.model) from None
+    _state_objective(argument, program)
     argument.take({"row": label, "of": program.optimum, "at": list(map(write, terms))})
     return substitute(relation, values)
 
@@ -121,6 +121,8 @@ def summed(argument: Argument, over: written.Span, inequality: Callable[[Any], A
         argument.context, argument.steps = outer, steps
     formula, proof = sum_of_relation(outer, relation, (name, low, high), inner, argument.budget)
     argument.take({"show": write(formula), "proof": proof})
+    for step in (step for step in inner if isinstance(step, dict) and "objective" in step):
+        argument.take(step)
     return formula
 
 
@@ -155,6 +157,11 @@ def _owner(argument: Argument, names: list[str], kind: str) -> tuple[Program, li
         raise InputError("this hint needs an LP that can be read on symbols, such as an lc.Program")
     wrong = [name for name in names if name not in offered] or names
     raise InputError(f"no program has the {kind} {', '.join(wrong)}; there are {', '.join(offered[:20])}")
+
+
+def _state_objective(argument: Argument, program: Program) -> None:
+    if (step := {"objective": program.optimum}) not in argument.steps:
+        argument.take(step)
 
 
 def _require_feasible(argument: Argument, program: Program) -> None:

@@ -346,4 +346,7 @@ def _bounds(scope: Scope, name: str) -> list[tuple[str, Tree, bool]]:
             end = expanded(("+", ("/", line[1], -line[0]), strict if is_lower else -strict))
             found.append((name, end, is_lower))
     found.reverse()
+    least = next((end for end in (ONE, ZERO) if scope.implied((">=", ("symbol", name), end))), None)
+    if least is not None and not any(isinstance(end, Fraction) and is_lower for _, end, is_lower in found):
+        found.append((name, least, True))
     return sorted(found, key=lambda bound: not bound[2])[:4]
