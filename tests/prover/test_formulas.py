@@ -13,6 +13,7 @@ import lpcheck as lc
 from lpcheck.exact.interruption import Interrupted
 from lpcheck.exact.model import Column, LinearProgram, Row
 from lpcheck.exact.solver import solve_program
+from lpcheck.prover.failure import Unproved
 from lpcheck.prover.formulas import fixed_shape, formula_of
 from lpcheck.prover.formulas.cover import patches
 from lpcheck.ula import LossProgram
@@ -268,6 +269,21 @@ def test_out_of_time_the_pieces_found_are_given_with_a_point_that_they_leave_out
     left = {name: Fraction(value) for name, value in re.findall(r"(\w+)=([\d/]+)", formula.reason)}
     assert left.keys() == {"mean", "gini"}
     assert not answers(pieces_of(formula), left)
+
+
+def test_a_proof_that_takes_too_long_is_made_again_in_haste(monkeypatch):
+    def slow(context, formula, budget):
+        raise Unproved("it was not settled", formula)
+
+    def start(work):
+        work.argument.find = slow
+        prove(work)
+
+    prove = fixed_shape._Work.prove
+    monkeypatch.setattr(fixed_shape._Work, "prove", start)
+    monkeypatch.setattr(fixed_shape, "settle_divisors", lambda *_: None)
+    monkeypatch.setattr(fixed_shape, "_PATIENCE", 0)
+    assert len(compare_at_random(3, "s", seconds=10**6).pieces) == 3
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The formula for programs of fixed shape. Each piece is a conclusion of one theorem; so is the coverage."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -18,19 +19,21 @@ from lpcheck.exact.interruption import Interrupted
 from lpcheck.exact.symbolic.regions import Region
 
 from ..argument import Argument
-from ..budget import Budget
+from ..budget import Budget, Outcome
 from ..cells.counterexamples import rational_point
 from ..cells.findings import adopt, settle_divisors, steps_for
 from ..cells.goals import space_of
 from ..failure import Unproved
+from ..inequalities import hasty_steps
 from ..oracle import confirms
 from .confirming import confirm
 from .cover import Patch, patches
-from .merging import Group, grouped, merge
+from .merging import Group, grouped, is_same, merge
 from .result import Formula, Piece, certificate_of
 from .spelling import rounded, solved_for
 from .subject import NoParameters, Subject
 
+_PATIENCE = 0.3
 _STATUSES = ("optimal", "unbounded", "infeasible")
 
 
@@ -108,14 +111,29 @@ class _Work:
                 self._example(group),
             )
             try:
-                self.proved.append((piece, *self._proof(piece, group)))
+                self.proved.append((piece, *self._in_time(partial(self._proof, piece, group))))
             except Unproved as failure:
                 if self.argument.budget.is_spent:
                     raise
                 self.obstacle = self.obstacle or f"a piece was not proved: {failure.reason}"
         if not self.obstacle:
             covered = joined("or", (piece.region for piece, _, _ in self.proved))
-            self.coverage = [(covered, self._shown(covered))]
+            self.coverage = [(covered, self._in_time(partial(self._shown, covered)))]
+
+    def _in_time(self, work: Callable[[], Outcome]) -> Outcome:
+        """If one proof takes a good part of the time, it and the rest may lean on Z3."""
+        whole = self.argument.budget
+        if self.argument.find is not hasty_steps:
+            self.argument.budget = part = whole.part(_PATIENCE)
+            try:
+                return work()
+            except Unproved:
+                if not part.is_spent:
+                    raise
+                self.argument.find = hasty_steps
+            finally:
+                self.argument.budget = whole
+        return work()
 
     def checked(self) -> Formula:
         pieces = [piece for piece, _, _ in self.proved]
@@ -177,7 +195,9 @@ class _Work:
             for patch in found:
                 inside = self.space.conditions(patch.region)
                 if not argument.context.facts.closed:
-                    steps = steps_for(argument, inside, conclusion, partial(_carry_out, patch))
+                    # Only a patch with another formula needs the piece's region.
+                    start = self.argument if inside and is_same(patch, group.first) else argument
+                    steps = steps_for(start, inside, conclusion, partial(_carry_out, patch))
                     adopt(argument, steps, given(inside, conclusion))
 
         is_whole = len(found) == 1 and group.parts[0].region is found[0].region

@@ -30,7 +30,7 @@ class Group:
 def grouped(patches: Sequence[Patch]) -> list[Group]:
     groups: list[Group] = []
     for patch in patches:
-        group = next((group for group in groups if _is_same(group.first, patch)), None)
+        group = next((group for group in groups if is_same(group.first, patch)), None)
         if group is None:
             groups.append(group := Group(patch, []))
         group.parts.append(Part(patch.region, [patch]))
@@ -128,7 +128,7 @@ def _is_thin(region: Region, space: Space) -> bool:
     return not all(strict.values()) or space.excludes(space.conditions(strict))
 
 
-def _is_same(first: Patch, second: Patch) -> bool:
+def is_same(first: Patch, second: Patch) -> bool:
     if first.value is None or second.value is None:
         return first.status == second.status
     return not first.value - second.value

@@ -38,6 +38,14 @@ def easy_steps(context: Context, formula: Tree, budget: Budget) -> list[Any] | N
         return None
 
 
+def hasty_steps(context: Context, formula: Tree, budget: Budget) -> list[Any]:
+    """For when time is short: what is not easy is left to a `solver` step."""
+    steps = easy_steps(context, formula, budget)
+    if steps is None:
+        steps = _solved(context.fork(("not", formula)).facts, budget)
+    return find_steps(context, formula, budget) if steps is None else steps
+
+
 def _found(context: Context, formula: Tree, budget: Budget, effort: Effort) -> list[Any]:
     if context.facts.truth(formula):
         return []
