@@ -126,7 +126,7 @@ def test_a_random_formula_is_the_optimum_inside_its_regions_and_on_their_borders
     [
         ("worst-loss", {"M": 5, "K": 2, "q": 0, "qp": 0}),
         ("worst-loss-relaxed", {"M": 3, "K": 1, "mean": "1/5", "qp": "1/10"}),
-        ("best-loss", {"M": 3, "K": 2, "q": "1/5", "qp": "1/10"}),
+        ("best-loss", {"M": 3, "K": 1, "q": "1/5", "qp": "1/10"}),
     ],
 )
 def test_a_loss_program_has_the_optima_of_the_layer_method_and_meets_the_papers_bounds(name, fixed):
