@@ -185,3 +185,18 @@ def test_a_knapsack_whose_values_follow_its_weights_is_split_by_its_count():
         integer_program("max", [w + 100 for w in weights], [(None, weights, room)], high=1)
     )
     assert solution.value == best[room] and len(solution.certificate["tree"]) < 500
+
+
+def test_a_program_without_whole_points_is_infeasible_however_its_costs_rise():
+    x = cp.Variable(4, integer=True)
+    # Their difference is 2 x0 + 4 x1 - 2 x2 - 2 x3 == -3.
+    rows = [np.array([3, 3, -4, 1]) @ x == 2, np.array([1, -1, -2, 3]) @ x == 5, x[:3] >= 0]
+    problem = cp.Problem(cp.Minimize(np.array([1, 1, 1, 2]) @ x), rows)
+    assert lc.solve(problem, seconds=120).status == "infeasible"
+
+
+def test_a_ray_within_the_cases_of_an_atom_gets_a_whole_point():
+    x = cp.Variable(3, integer=True)
+    cost = cp.sum_largest(np.array([[0, 1, 2], [0, 2, -1], [-2, -2, -1]]) @ x + np.array([-1, 2, 2]), 2)
+    depth = cp.min(cp.neg(np.array([[2, 2, 0], [-2, -2, -1], [-2, 1, -1]]) @ x + np.array([0, -2, -1])))
+    assert lc.solve(cp.Problem(cp.Minimize(cost), [depth >= 1]), seconds=120).status == "unbounded"

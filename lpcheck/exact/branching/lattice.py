@@ -45,14 +45,19 @@ class Lattice:
         return far
 
 
+def may_need_lattice(region: Region) -> bool:
+    """Not if the integer columns are bounded already, or the program is too large for dense matrices."""
+    columns = zip(region.is_integer, *region.ends, strict=False)
+    return region.width <= MAX_COLUMNS and any(whole and None in ends for whole, *ends in columns)
+
+
 def lattice_of(region: Region, costs: Vector, deadline: Deadline) -> Lattice | None:
-    """None if the integer columns are bounded already, or the program is too large for dense matrices."""
-    n = region.width
-    integers = [j for j in range(n) if region.is_integer[j]]
-    if n > MAX_COLUMNS or all(None not in (region.ends[0][j], region.ends[1][j]) for j in integers):
+    if not may_need_lattice(region):
         return None
     from flint import fmpq_mat, fmpz_mat
 
+    n = region.width
+    integers = [j for j in range(n) if region.is_integer[j]]
     walls = [negated(costs)]
     for j, (lower, upper) in enumerate(zip(region.form.lower, region.form.upper, strict=True)):
         walls += [region.vector(j)] * (lower is not None) + [negated(region.vector(j))] * (upper is not None)

@@ -124,10 +124,13 @@ class Region:
     def unmet_choice(self, point: Sequence[Any], ray: Sequence[Any] = ()) -> str | None:
         """A choice with no row that is at its bound at the point, and stays there along the ray."""
         for name, variables in self.choices.items():
-            rows = [(self.vector(j), self.form.upper[j]) for j in variables]
-            if not any(dot(row, point) == level and not (ray and dot(row, ray)) for row, level in rows):
+            if not any(self.keeps(j, point, ray) for j in variables):
                 return name
         return None
+
+    def keeps(self, j: int, point: Sequence[Any], ray: Sequence[Any]) -> bool:
+        row = self.vector(j)
+        return dot(row, point) == self.form.upper[j] and not (ray and dot(row, ray))
 
     def admits(self, point: Sequence[Any]) -> bool:
         """Whether the point is feasible in the program itself."""

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from math import floor, inf
 from typing import Any
 
@@ -14,7 +15,7 @@ from .cases import add_envelopes, only_case
 from .cuts import add_cuts
 from .floats import Copy, Estimate, Floats
 from .incumbents import completed, suggestion
-from .lattice import Lattice, lattice_of
+from .lattice import Lattice, lattice_of, may_need_lattice
 from .nodes import Node, Tree
 from .region import Proof, Region, branches, dot
 from .selection import Selector
@@ -27,6 +28,7 @@ _PER_NODE = 10
 _PLAIN_NODES = 30
 """A search that ends within these needs neither cuts nor HiGHS's own search."""
 _LATTICE_NODES, _SUGGESTION_NODES = 300, 1000
+_FEASIBILITY_NODES = 600
 _CUT_ROUNDS, _STALLED_ROUNDS = 40, 4
 _WHOLE = 1e-6
 """Nearer than this to a whole number, or to a bound, floats cannot tell, and the exact LP is asked."""
@@ -38,6 +40,7 @@ class Search:
     """Minimises `costs`. It can be stopped between nodes, or by its deadline, and taken up again."""
 
     def __init__(self, program: LinearProgram) -> None:
+        self._program, self._faces = program, set[frozenset[int]]()
         self.region = region = Region(program)
         self.copy, self.tree = Copy(region), Tree(region)
         self.costs = region.form.costs
@@ -57,6 +60,7 @@ class Search:
             (0, self._prepare),
             (_PLAIN_NODES, self._strengthen),
             (_LATTICE_NODES, self._find_lattice),
+            (_FEASIBILITY_NODES, self._settle_feasibility),
         ]
         self._next_suggestion = inf
         self._credit: float = _MOST_CREDIT
@@ -191,6 +195,20 @@ class Search:
             self._selector = self._new_selector()
             self._restart()
 
+    def _settle_feasibility(self) -> None:
+        """Until a point bounds the costs, unbounded columns may be split for ever as the costs rise."""
+        region = self.region
+        if self.point is None and self.costs and not region.choices and may_need_lattice(region):
+            other = self._without_costs(self._program)
+            self._offer(other.point)
+            if other.point is None and not other.tree:  # all its leaves are conflicts, whatever the costs
+                self.region, self.copy, self.tree = other.region, other.copy, other.tree
+
+    def _without_costs(self, program: LinearProgram) -> "Search":
+        search = Search(replace(program, objective={}))
+        search.run(self._deadline, _FEASIBILITY_NODES)
+        return search
+
     def _new_selector(self) -> Selector:
         columns = [j for j, whole in enumerate(self.region.is_integer) if whole]
         return Selector(self.copy, self._lattice.variables if self._lattice else columns)
@@ -294,6 +312,9 @@ class Search:
             return self._take_cases(node, name)
         parts = {j: dot(region.vector(j), point) for j in self._selector.variables}
         if fractional := [j for j, value in parts.items() if value.denominator != 1]:
+            if ray and (whole := self._whole_point_beside(point, ray)) is not None:
+                self.point, self.ray = whole, ray
+                return
             j = max(fractional, key=lambda j: min(parts[j] % 1, -parts[j] % 1))
             at = int(parts[j] // 1)
             return self._grow(node, Split(j, at), branches(j, at))
@@ -303,6 +324,20 @@ class Search:
         self._offer(self._lattice.whole_point(point) if self._lattice else point)
         is_closed = self._close(node, proof)
         assert is_closed
+
+    def _whole_point_beside(self, point: Sequence[Any], ray: Sequence[Any]) -> Sequence[Any] | None:
+        """One in the cases that the ray keeps. Splitting alone may chase the ray for ever."""
+        region, program = self.region, self._program
+        face = frozenset(
+            next(j for j in variables if region.keeps(j, point, ray)) - region.width
+            for variables in region.choices.values()
+        )
+        if face in self._faces:
+            return None
+        rows = [replace(row, lower=row.upper) if i in face else row for i, row in enumerate(program.rows)]
+        whole = self._without_costs(replace(program, rows=rows, choices={})).point
+        self._faces.add(face)
+        return whole
 
     def _take_cases(self, node: Node, name: str) -> None:
         if lemma := only_case(self.copy, name, self._deadline):
