@@ -30,7 +30,8 @@ def gini_index(M: Number, mean: Number, g: Number) -> Number:
     _assume_profile(mean, g)
     # The levels ascend, so the unit k is the higher one in k - 1 pairs, and the lower one in M - k.
     pairs = lc.sum((k - 1 - (M - k)) * formulas.uniform_level(M, k, mean, g) for k in _units(M))
-    return lc.quantity(pairs / (M**2 * mean)) == formulas.uniform_gini(M, g)
+    total = lc.sum(formulas.uniform_level(M, k, mean, g) for k in _units(M))
+    return lc.quantity(pairs / (M * total)) == formulas.uniform_gini(M, g)
 
 
 @lc.claim("section-3-optimal", SPELLINGS, M=_UNITS, K=_TREATED, mean=INSIDE, g=SHARE, q=SHARE)

@@ -278,8 +278,13 @@ def _(proof: lc.Proof, mean: Number, gini: Number, q: Number) -> None:
         by=simpler - exact == (q - q_c) / q * mean * (1 - mean - gini),
     )
     root = lc.sqrt(q_c / q)
-    proof.identity(first, 1 - mean / q, "With B/C = (1 - q) K/M, that is the printed limit.")
     proof.identity(simpler, ((1 - mean) * root) ** 2)
+    proof.show(
+        (1 - q) * lc.maximum(first, 1 - mean - (1 - mean) * root) == formulas.budget_limit(mean, gini, q),
+        "With B/C = (1 - q) K/M, that is the printed limit.",
+        given=[q > 0],
+        opaque=[root],
+    )
     are_defined = (1 - kappa > 0) & (formulas.layer_variance(mean, gini) + (1 - mean - kappa) ** 2 > 0)
     is_below = proof.show(kappa < 1, given=[mean > 0, mean < 1, q > 0, q < 1, root >= 0], opaque=[root])
     proof.show(are_defined, given=[*shape[:3], is_below], opaque=[kappa])

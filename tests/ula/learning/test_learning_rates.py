@@ -62,13 +62,9 @@ def test_sampling_all_units_keeps_the_printed_rate_exactly_where_the_cap_is_reac
 
 
 @pytest.mark.parametrize("error", [F(1, 100), F(-1, 100)])
-def test_a_point_that_is_not_optimal_proves_nothing(error):
+def test_a_rate_that_is_slightly_off_is_refuted(error):
     @lc.claim(nu=lc.rationals(0, 3))
-    def true_rate(nu):
-        return SAMPLING.rate(1, nu).optimum() == -nu / 3
+    def wrong_rate(nu):
+        return SAMPLING.rate(1, nu).optimum() == error - nu / 3
 
-    @true_rate.proof
-    def _(proof, nu):
-        SAMPLING.rate(1, nu).prove_optimal(proof, proof.optimum, [error - nu / 3, 2 * nu / 3], "")
-
-    assert true_rate.prove().status == "undecided"
+    assert wrong_rate.prove().status == "refuted"
