@@ -9,7 +9,6 @@ from .claims.domains import Domain, outside
 from .claims.evaluation import ClaimFunction, Run, Stop
 from .claims.result import Result
 from .exact.errors import InputError
-from .prover.prover import prove
 from .prover.record import Derivation
 from .search.engine import search
 from .search.outcome import SearchResult
@@ -54,6 +53,8 @@ class Claim(Definition):
 
     def prove(self, *, seconds: float = 60) -> Derivation:
         """Proves the claim for all parameters, or refutes it. `seconds` limits the whole of the work."""
+        from .prover.prover import prove  # with Z3, which a check or a search does not need
+
         return prove(self, seconds)
 
     def derive(

@@ -24,6 +24,8 @@ class Argument:
     budget: Budget
     find: Finder = find_steps
     steps: list[Any] = field(default_factory=list)
+    is_checked_later: bool = False
+    """If the finished steps go to the checker anyway, then proofs that are found need not be taken twice."""
 
     def take(self, step: Any) -> None:
         rules.take(self.context, step)
@@ -38,7 +40,7 @@ class Argument:
         self.steps.append(step)
 
     def show(self, formula: Tree) -> None:
-        self.take({"show": write(formula), "proof": self.find(self.context, formula, self.budget)})
+        self._add({"show": write(formula), "proof": self.find(self.context, formula, self.budget)}, formula)
 
     def show_from(self, premises: Sequence[Tree], argue: Callable[[], Tree]) -> Tree:
         """`argue` takes its steps from these evident facts alone, and returns what they show."""
@@ -76,8 +78,15 @@ class Argument:
         return {label: steps for label, steps in found.items() if steps}
 
     def _oblige(self, obligations_of: _Obliging, step: dict[str, Any]) -> None:
-        inner, obligations, _ = obligations_of(self.context, step)
-        self.take(step | {"proofs": self.proofs(inner, obligations)})
+        inner, obligations, conclusion = obligations_of(self.context, step)
+        self._add(step | {"proofs": self.proofs(inner, obligations)}, conclusion)
+
+    def _add(self, step: dict[str, Any], fact: Tree) -> None:
+        if self.is_checked_later:
+            self.context.facts.assume(fact)
+            self.steps.append(step)
+        else:
+            self.take(step)
 
 
 def _written(terms: Mapping[str, Tree]) -> dict[str, str]:

@@ -55,7 +55,7 @@ class Draft:
         self.statement = statement_of(traced, reading)
         self.theorem = read_theorem(self.statement, Debts(confirms))
         self.programs = self.theorem.start.programs
-        self.argument = Argument(self.theorem.start, budget, families.find_steps)
+        self.argument = Argument(self.theorem.start, budget, families.find_steps, is_checked_later=True)
         self.listed: list[Fact] = []
         self.trusted: list[Trusted] = []
         self.borrowed: list[Borrowed] = []
@@ -165,7 +165,7 @@ class Draft:
             "conclusions": [write(conclusion)],
         }
         theorem = read_theorem(lemma, Debts(confirms))
-        inner = Argument(theorem.start, self.budget, self.argument.find)
+        inner = replace(self.argument, context=theorem.start, steps=[])
         try:
             lemma |= {"defined": inner.proofs(theorem.blank, theorem.obligations), "proof": inner.steps}
             if identity:

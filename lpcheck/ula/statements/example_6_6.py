@@ -1,5 +1,7 @@
 """Property 1, the effect of Example 6.6 that has it, and those of Proposition E.3 that do not."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import Any
 

@@ -5,6 +5,8 @@ range constraints say that no such layer has a negative height. The mean and Gin
 X and of X^2 over the layers, each weighed by its height: they are mean and mean (1 - gini).
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The upper bound on ILA, when it is attained, and Lemma 4.1's lower bound on a unit."""
 
+from __future__ import annotations
+
 from math import floor
 
 import lpcheck as lc

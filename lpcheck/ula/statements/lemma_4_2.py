@@ -1,5 +1,7 @@
 """Lemma 4.2, its repair, the range that it leaves open, and Corollary 4.4."""
 
+from __future__ import annotations
+
 import lpcheck as lc
 from lpcheck import Number
 

@@ -1,5 +1,7 @@
 """Section 4's side remarks, and the steps of its proofs that the paper leaves to the reader."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import lpcheck as lc

@@ -4,6 +4,8 @@ Q(t) is gamma Gamma_a(w) where t = gamma Gamma_b(w). Claims that take w in place
 over exactly the t at which Q is defined.
 """
 
+from __future__ import annotations
+
 from fractions import Fraction
 from functools import cache
 from typing import Any

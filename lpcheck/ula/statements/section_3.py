@@ -1,5 +1,7 @@
 """Section 3's example: M units spread evenly from mean (1 - g) to mean (1 + g)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import lpcheck as lc

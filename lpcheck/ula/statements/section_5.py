@@ -1,5 +1,7 @@
 """Section 5: the two-level profile, and when ILA does not dominate ULA."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 
 import lpcheck as lc

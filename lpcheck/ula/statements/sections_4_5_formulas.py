@@ -3,6 +3,8 @@
 Each claim states the property that defines a formula. Its proof solves for the formula from the constraints.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import lpcheck as lc

@@ -4,6 +4,8 @@ By Lemma 4.1 and the ILA bound, ULA wins at every p/B above L/(K (1 - q)), where
 each price threshold is a bound on L.
 """
 
+from __future__ import annotations
+
 from fractions import Fraction
 
 import lpcheck as lc

@@ -1,5 +1,7 @@
 """Assumption 6.1 and Theorem 6.2: what ILA can gain when the effect falls with welfare."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The bound on T'_c that opens Theorem 6.7's long form, and its repair."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import lpcheck as lc

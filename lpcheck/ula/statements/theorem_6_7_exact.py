@@ -1,5 +1,7 @@
 """The parts of Theorem 6.7 that hold, and the repairs of the others. No term is neglected in them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache

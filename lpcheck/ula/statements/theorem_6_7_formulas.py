@@ -1,5 +1,7 @@
 """The thresholds of Theorems E.4 and 6.7, derived afresh by sympy and then compared with the printed ones."""
 
+from __future__ import annotations
+
 import lpcheck as lc
 from lpcheck import Number
 

@@ -1,5 +1,7 @@
 """Theorem E.4: how large the T'_k of the treated units must be, and what ULA then gains."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache

@@ -1,5 +1,7 @@
 """The steps that the proofs about the worst loss share, from the program's own constraints."""
 
+from __future__ import annotations
+
 import lpcheck as lc
 from lpcheck import Number
 from lpcheck.claims.quantity import Condition
