@@ -160,7 +160,7 @@ def _of_claim(
 ) -> Finding:
     statement = entry.statement
     points = (statement.points or entry.paper.points) * (_DEEP_FACTOR if options.deep else 1)
-    derivation = derive(claim, budget, (statement.ranges, points, "census"))
+    derivation = derive(claim, budget, (statement.ranges, points, "census"), bool(statement.fault))
     found = finding(
         status=derivation.status,
         derivation=derivation,

@@ -55,13 +55,17 @@ def prove(claim: Definition, seconds: float | None, scan: SearchResult | None = 
     return derive(claim, Budget(seconds), scan or (claim.ranges, SCAN_POINTS, "first"))
 
 
-def derive(claim: Definition, budget: Budget, scan: SearchResult | Plan) -> Derivation:
+def derive(
+    claim: Definition, budget: Budget, scan: SearchResult | Plan, is_doubted: bool = False
+) -> Derivation:
+    """A claim that `is_doubted` gets its whole scan before any proof is tried."""
     traced, obstacle = _traced(claim, budget.part(_TRACE_SHARE))
     if isinstance(scan, SearchResult):
         return _Prover(claim, scan, budget, traced, obstacle).outcome()
     ranges, points, goal = scan
     is_finite, early = _is_small_and_finite(claim) and not ranges, None
-    if not claim.argument and not is_finite and points <= _LONG_SCAN:  # a proof makes a long scan needless
+    # A proof makes a long scan needless.
+    if not (claim.argument or is_finite or is_doubted) and points <= _LONG_SCAN:
         glance = short_scan(claim, traced, ranges, budget.part(_GLANCE_SHARE), _GLANCE_POINTS, "first")
         if glance.examples and not glance.counts["violated"]:
             early = _Prover(claim, glance, budget.part(_PROOF_SHARE), traced, obstacle).outcome()
