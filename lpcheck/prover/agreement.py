@@ -89,7 +89,9 @@ def _programs_agree(traced: Trace, point: Point, run: Run) -> bool:
     values = {name: Fraction(point[name]) for name in traced.kinds}
     for source, problem, solution in zip(sources, run.problems, run.solutions, strict=True):
         # Where a condition fails the model is not convex, and the program does not claim to be it.
-        if source.model is None or not all(Condition(_at(c, values)) for c in source.model.conditions):
+        if source.model is None or not all(
+            Condition(evaluated_at(c, values)) for c in source.model.conditions
+        ):
             continue
         if isinstance(problem, Program) or hasattr(problem, "as_program"):
             is_small = all(
@@ -128,7 +130,7 @@ def _hypotheses_agree(traced: Trace, point: Point, verdict: str) -> bool:
     """They may not if the claim keeps state."""
     values: dict[str, Tree] = {name: Fraction(value) for name, value in point.items()}
     try:
-        holds = all(Condition(_at(hypothesis, values)) for hypothesis in traced.hypotheses)
+        holds = all(Condition(evaluated_at(hypothesis, values)) for hypothesis in traced.hypotheses)
     except (KeyError, Undecidable):  # it speaks of an optimum, or digits cannot tell
         return True
     return verdict not in (("not-applicable",) if holds else ("tight", "loose", "violated"))
@@ -143,7 +145,11 @@ def _goals_agree(traced: Trace, point: Point, run: Run) -> bool:
     relation, *sides = run.comparison
     with suppress(Undecidable):  # as for an unbounded optimum
         # Python turns `1/k <= quantity` round where k is a number, and not where it is a symbol.
-        goals = (way for goal in traced.goals for way in (_at(goal, values), mirrored(_at(goal, values))))
+        goals = (
+            way
+            for goal in traced.goals
+            for way in (evaluated_at(goal, values), mirrored(evaluated_at(goal, values)))
+        )
         return any(goal[0] == relation and all(map(_is_same, goal[1:], sides)) for goal in goals)
     return True
 
@@ -152,19 +158,19 @@ def _is_same(left: Tree, right: Tree) -> bool:
     return left == right or compare(left, right) == 0
 
 
-def _at(tree: Any, values: Mapping[str, Tree]) -> Any:
+def evaluated_at(tree: Any, values: Mapping[str, Tree]) -> Any:
     if isinstance(tree, Fraction) or tree[0] == "optimum":
         return tree
     if tree[0] == "symbol":
         return values[tree[1]]
     if tree[0] == "named":
-        return _at(tree[2], values)
+        return evaluated_at(tree[2], values)
     if tree[0] == "sum":
-        low, high = (instances.value(plain(_at(end, values)), {}) for end in tree[2:4])
+        low, high = (instances.value(plain(evaluated_at(end, values)), {}) for end in tree[2:4])
         numbers = map(Fraction, range(int(low), int(high) + 1))
-        return joined("+", (_at(tree[4], {**values, tree[1]: number}) for number in numbers))
+        return joined("+", (evaluated_at(tree[4], {**values, tree[1]: number}) for number in numbers))
     if tree[0] == "floor":
-        return Fraction(floor(Quantity(_at(tree[1], values))))
+        return Fraction(floor(Quantity(evaluated_at(tree[1], values))))
     if tree[0] == "if":
-        return _at(tree[2] if Condition(_at(tree[1], values)) else tree[3], values)
-    return (tree[0], *(_at(part, values) for part in tree[1:]))
+        return evaluated_at(tree[2] if Condition(evaluated_at(tree[1], values)) else tree[3], values)
+    return (tree[0], *(evaluated_at(part, values) for part in tree[1:]))

@@ -232,6 +232,16 @@ def test_no_integers_lie_between_two_cells(models):
     assert models("odd").prove(seconds=None).trust == "checker"
 
 
+def test_a_floor_among_the_coefficients():
+    @lc.claim(n=lc.integers(1))
+    def halves(n):
+        lp = lc.Program()
+        x = lp.variable("x", low=0, high=n // 2)
+        return lc.optimum(lp.maximize(x)) <= n
+
+    assert answers(pieces_of(halves.derive(seconds=None)), {"n": 7}) == {("optimal", 3)}
+
+
 def test_a_border_at_an_irrational_and_pythons_own_min(models):
     pieces = models("capped").derive().pieces
     assert {(str(p.value), str(p.where)) for p in pieces} == {("exp(s)", "exp(s) <= 2"), ("2", "exp(s) >= 2")}

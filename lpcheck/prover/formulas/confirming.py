@@ -3,12 +3,11 @@
 import time
 from contextlib import suppress
 
-from lpcheck.checker.proof.terms import substitute
 from lpcheck.claims.domains import words
 from lpcheck.claims.quantity import Condition, Undecidable, compare
 from lpcheck.exact.errors import InputError
 
-from ..agreement import DISAGREES
+from ..agreement import DISAGREES, evaluated_at
 from ..budget import Budget
 from .result import Formula
 
@@ -25,7 +24,7 @@ def confirm(formula: Formula, budget: Budget) -> None:
         with suppress(Undecidable, ZeroDivisionError):
             is_whole = all(at[name].denominator == 1 for name, d in subject.domains.items() if d.whole)
             if not is_whole or not all(
-                Condition(substitute(c, at)) for c in (*subject.hypotheses, piece.region)
+                Condition(evaluated_at(c, at)) for c in (*subject.hypotheses, piece.region)
             ):
                 continue  # the example was rounded
             solution = subject.solve and subject.solve(dict(at), deadline)
@@ -33,7 +32,7 @@ def confirm(formula: Formula, budget: Budget) -> None:
                 continue
             value = solution.expression if solution.value is None else solution.value
             if solution.status != piece.status or (
-                piece.term is not None and compare(substitute(piece.term, at), value)
+                piece.term is not None and compare(evaluated_at(piece.term, at), value)
             ):
                 raise InputError(
                     f"{subject.name} has no formula. {DISAGREES.format(words(subject.fixed | at))}"
