@@ -1,4 +1,9 @@
-"""Families with known optima, which the prover must find without hints."""
+"""Families with known optima: which are proved for every size without a hint, and in how many CPU seconds.
+
+python benchmarks/families.py
+"""
+
+import time
 
 import lpcheck as lc
 from lpcheck import branch, ratio, span
@@ -190,3 +195,13 @@ def sorted_mass(n):
     for i in span(1, n - 1):
         lp.require(x[i] >= x[i + 1], "sorted")
     return lc.optimum(lp.maximize(lc.sum(i * x[i] for i in span(1, n)))) == ratio(n + 1, 2)
+
+
+if __name__ == "__main__":
+    for claim in [value for value in globals().copy().values() if isinstance(value, lc.Claim)]:
+        start = time.process_time()
+        found = claim.prove(seconds=300)
+        print(
+            f"{claim.id:26} {found.status:9} {found.trust or '':8} {time.process_time() - start:5.1f}",
+            flush=True,
+        )

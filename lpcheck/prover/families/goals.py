@@ -22,7 +22,6 @@ from lpcheck.checker.proof.terms import (
     symbols,
 )
 
-from .. import inequalities
 from ..argument import Argument
 from ..failure import Unproved
 from .guessing import QUICK, THOROUGH, Guesser, Stage, Terms
@@ -104,7 +103,7 @@ def exhibit(argument: Argument, optimum: str, point: Terms, shows: Tree | None) 
             {"show": write(comparison), "proof": argument.find(argument.context, comparison, argument.budget)}
         )
         context.facts.assume(comparison)
-        steps += inequalities.find_steps(context, FALSE, argument.budget)
+        steps += find_steps(context, FALSE, argument.budget)
     argument.take({"show": write(formula), "proof": steps})
 
 

@@ -17,7 +17,7 @@ from .instances import NO_VALUE, value
 from .samples import Region
 
 _MOST_FORMULAS, _MOST_ENTRIES = 10, 4
-_MOST_LEAVES, _FLOOR_SIZE = 14, 40
+_MOST_LEAVES, _FLOOR_SIZE, _SHORT = 14, 40, 7
 _COLUMNS = (24, 100, 280)
 
 
@@ -131,23 +131,33 @@ class _Search:
             for cell in cells:
                 if self.clues.effort < 0:
                     return None
-                chosen = [datum for k, datum in enumerate(self.data) if cell >> k & 1]
-                for shape in self._shapes(columns):
-                    if (key := (cell, shape, columns)) in self.tried or self.clues.effort < 0:
-                        continue
-                    self.tried.add(key)
-                    self.clues.effort -= min(columns, len(chosen))
-                    if (term := fit(chosen, shape, columns)) is not None:
-                        bits = sum(1 << k for k, datum in enumerate(self.data) if fits(term, datum))
-                        if 2 * (bits & cell).bit_count() > cell.bit_count():
-                            return term, bits
+                if found := self._fitted(cell, columns):
+                    return found
         return None
+
+    def _fitted(self, cell: int, columns: int) -> tuple[Tree, int] | None:
+        """A long polynomial may merely pass through a few values, so the next shape is tried as well."""
+        chosen, found = [datum for k, datum in enumerate(self.data) if cell >> k & 1], []
+        for shape in self._shapes(columns):
+            if (key := (cell, shape, columns)) in self.tried or self.clues.effort < 0:
+                continue
+            self.tried.add(key)
+            self.clues.effort -= min(columns, len(chosen))
+            if (term := fit(chosen, shape, columns)) is not None:
+                bits = sum(1 << k for k, datum in enumerate(self.data) if fits(term, datum))
+                found += [(term, bits)] * (2 * (bits & cell).bit_count() > cell.bit_count())
+            if found and (shape.is_quotient or size_of(found[0][0]) <= _SHORT):
+                break
+        return min(found, key=lambda pair: (-pair[1].bit_count(), size_of(pair[0])), default=None)
 
     def _shapes(self, columns: int) -> Iterator[Shape]:
         unknowns, whole = (*self.integers, *self.reals, *self.indices), [*self.integers, *self.indices]
         yield from (Shape(unknowns, is_quotient=False), Shape(unknowns))
         for threshold in self._thresholds:
             yield Shape((*unknowns, ("floor", threshold)))
+        gaps = [("-", end, index) for index in self.indices for end in self.integers]
+        for base, exponent in product(self.clues.bases, (*self.indices, *gaps, *self.integers)):
+            yield Shape(unknowns, (ONE, ("^", base, exponent)))
         if columns == _COLUMNS[0]:
             return
         powers = []

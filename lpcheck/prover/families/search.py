@@ -347,6 +347,7 @@ def _bounds(scope: Scope, name: str) -> list[tuple[str, Tree, bool]]:
             found.append((name, end, is_lower))
     found.reverse()
     least = next((end for end in (ONE, ZERO) if scope.implied((">=", ("symbol", name), end))), None)
-    if least is not None and not any(isinstance(end, Fraction) and is_lower for _, end, is_lower in found):
+    if least is not None:
+        found = [b for b in found if not (b[2] and isinstance(b[1], Fraction) and b[1] <= least)]
         found.append((name, least, True))
     return sorted(found, key=lambda bound: not bound[2])[:4]
