@@ -21,6 +21,7 @@ _TO_SYMPY = {
     "min": sympy.Min,
     "max": sympy.Max,
     "sqrt": sympy.sqrt,
+    "floor": sympy.floor,
     "exp": sympy.exp,
     "log": sympy.log,
     "pi": lambda: sympy.pi,

@@ -1,5 +1,9 @@
 """The optimum as a formula in the parameters: `subject_of` a claim, then `formula_of` that subject."""
 
+from contextlib import suppress
+
+from lpcheck.exact.interruption import Interrupted
+
 from ..budget import Budget
 from . import any_size, fixed_shape
 from .joining import joined_formula
@@ -9,6 +13,8 @@ from .subject import Subject
 
 __all__ = ["Formula", "Piece", "Subject", "formula_of", "subject_of"]
 
+_READING_SHARE = 0.2
+
 
 def formula_of(subject: Subject, seconds: float | None) -> Formula:
     return _formula(subject, Budget(seconds))
@@ -17,4 +23,12 @@ def formula_of(subject: Subject, seconds: float | None) -> Formula:
 def _formula(subject: Subject, budget: Budget) -> Formula:
     if subject.cases:
         return joined_formula(subject, budget, _formula)
-    return (any_size if subject.is_family else fixed_shape).formula_of(subject, budget)
+    if not subject.is_family:
+        return fixed_shape.formula_of(subject, budget)
+    split = None
+    with suppress(Interrupted):
+        split = budget.part(_READING_SHARE).enforce(subject.in_cases)
+    formula = any_size.formula_of(subject, budget.part(0.5) if split else budget)
+    if split and not formula.complete:  # one formula for all sizes is shorter, but may not be found
+        return by_size if (by_size := _formula(split, budget)).pieces else formula
+    return formula

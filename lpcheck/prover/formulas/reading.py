@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
+from functools import partial
 
 from lpcheck.checker.proof.terms import Tree, has, symbols
 from lpcheck.claims.definition import Definition
@@ -49,22 +51,30 @@ def subject_of(
 
 def _whole_or_in_cases(claim: Definition, given: Mapping[str, object], lp: int | None) -> Subject:
     try:
-        return _read(claim, given, lp)
+        subject = _read(claim, given, lp)
+        return replace(subject, in_cases=partial(_in_cases, claim, given, lp))
     except _Unread as error:
         obstacle = str(error)
+    if split := _in_cases(claim, given, lp):
+        return split
+    if whole := [name for name, domain in narrowed(claim.domains, given)[1].items() if domain.whole]:
+        obstacle += f"; if its shape depends on {' or '.join(whole)}, give values, as in {whole[0]}=1..3"
+    raise InputError(obstacle)
+
+
+def _in_cases(claim: Definition, given: Mapping[str, object], lp: int | None) -> Subject | None:
+    """By the fewest values that give each case a fixed shape."""
     fixed, domains, hypotheses = narrowed(claim.domains, given)
     left = copy(claim)
     left.domains = domains
     for ranges, points in finite_splits(left):
         with suppress(_Unread):
             cases = [_case(claim, given, point, lp) for point in points]
-            if first := next(filter(None, cases), None):
+            if (first := next(filter(None, cases), None)) and not first.is_family:
                 return Subject(
                     claim.id, fixed, domains, hypotheses, first.programs, ranges=ranges, cases=cases
                 )
-    if whole := [name for name, domain in domains.items() if domain.whole]:
-        obstacle += f"; if its shape depends on {' or '.join(whole)}, give values, as in {whole[0]}=1..3"
-    raise InputError(obstacle)
+    return None
 
 
 def _case(claim: Definition, given: Mapping[str, object], point: Point, lp: int | None) -> Subject | None:

@@ -48,6 +48,8 @@ class Subject:
     ranges: list[Range] = field(default_factory=list)
     cases: "list[Subject | None]" = field(default_factory=list)
     """Where the shape depends on the ranges: one for each of their points, or None if it is excluded."""
+    in_cases: "Callable[[], Subject | None]" = field(default=lambda: None)
+    """The same with `cases`, if some of its parameters have few enough values."""
 
     @property
     def title(self) -> str:
