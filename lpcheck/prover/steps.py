@@ -252,7 +252,7 @@ class Proof:
         """Prose that the proof does not rest on."""
         self._draft.say(Step("remark", text, tuple(formula.tree for formula in formulas)))
 
-    def _from(self, given: Sequence[Condition] | None, argue: Callable[[], Tree]) -> Tree:
+    def _from(self, given: Sequence[Condition] | None, argue: Callable[[], Any]) -> Any:
         """`given` limits the facts of a step about the LP, once that is known to be feasible."""
         feasible = [program.is_feasible for program in self._draft.programs.values()]
         premises = [plain(condition_of(premise).tree) for premise in given or ()]
@@ -281,8 +281,9 @@ class Proof:
         if borrowed:
             if not theorem["programs"] and not self._is_own(borrowed.stand_in, sources[0]):
                 return False
+            stand_in: Tree = borrowed.stand_in
             unknowns = [*theorem["parameters"], *(program["optimum"] for program in theorem["programs"])]
-            terms = dict.fromkeys(unknowns, borrowed.stand_in) | terms
+            terms = dict.fromkeys(unknowns, stand_in) | terms
         if theorem["programs"] and theorem["feasibility"] == "assumed" and self._draft.reading == "proved":
             raise Restart("assumed")
         try:

@@ -30,10 +30,14 @@ def _assume_profile(mean: Number, g: Number) -> None:
 def gini_index(M: Number, mean: Number, g: Number) -> Number:
     """The evenly spread profile has the Gini index g (1 + 1/M)/3."""
     _assume_profile(mean, g)
-    # The levels ascend, so the unit k is the higher one in k - 1 pairs, and the lower one in M - k.
-    pairs = lc.sum((k - 1 - (M - k)) * formulas.uniform_level(M, k, mean, g) for k in _units(M))
-    total = lc.sum(formulas.uniform_level(M, k, mean, g) for k in _units(M))
-    return lc.quantity(pairs / (M * total)) == formulas.uniform_gini(M, g)
+
+    def level(k: Number) -> Number:
+        return formulas.uniform_level(M, k, mean, g)
+
+    # The levels ascend by equal steps, so the unit k is the higher in k - 1 pairs, and the lower in M - k.
+    pairs = lc.sum((k - 1 - (M - k)) * level(k) for k in _units(M))
+    gini = lc.quantity(pairs / (M * lc.sum(level(k) for k in _units(M))))
+    return gini == formulas.uniform_gini(M, g), lc.quantity(level(2)) >= level(1)
 
 
 @lc.claim("section-3-optimal", SPELLINGS, M=_UNITS, K=_TREATED, mean=INSIDE, g=SHARE, q=SHARE)
