@@ -28,7 +28,7 @@ _TO_SYMPY = {
     "if": lambda condition, yes, no: sympy.Piecewise((yes, condition), (no, True)),
 }
 _FOLDED = {sympy.Min: "min", sympy.Max: "max"}
-_UNARY = {sympy.exp: "exp", sympy.log: "log"}
+_UNARY = {sympy.exp: "exp", sympy.log: "log", sympy.floor: "floor"}
 
 
 def to_sympy(value: Any) -> Any:

@@ -273,6 +273,8 @@ def numeric(tree: Tree) -> reals.Expression:
         )
     if tree[0] in ("symbol", "named", "if", "sum"):
         raise TypeError("a symbol has no value to branch on; use lc.minimum, lc.maximum, lc.branch, & or |")
+    if tree[0] == "floor":
+        return Fraction(math.floor(Quantity(numeric(tree[1]))))
     return (tree[0], *map(numeric, tree[1:]))
 
 

@@ -67,6 +67,16 @@ def test_a_floor_is_read_on_symbols():
     assert far_out.prove(seconds=300).status == "refuted"
 
 
+def test_a_floor_may_stand_in_a_derived_formula():
+    @lc.claim(a=lc.rationals(0))
+    def whole_part(a):
+        lp = lc.Program()
+        return lc.optimum(lp.maximize(lp.variable("x", high=floor(a)))) <= a
+
+    assert "optimum = floor(a)" in repr(whole_part.derive(seconds=300))
+    assert str(lc.to_sympy(floor(lc.Quantity(("symbol", "a"))))) == "floor(a)"
+
+
 def test_a_lemma_is_proved_once_unless_its_statement_changes():
     attempts, least = [], [0]
 
