@@ -7,7 +7,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -25,6 +25,7 @@ from lpcheck.exact.solution import Solution
 
 from .domains import Point, words
 from .formulation import formulated
+from .instrument.operators import keeping_sides
 from .instrument.runtime import call_for_verdict
 from .pending import Pending, settle, side_of
 from .printing import Tree
@@ -182,7 +183,7 @@ def evaluate(name: str, function: ClaimFunction, point: Point, run: Run) -> Resu
     fields: dict[str, Any]
     with paused(), exact_constants() as watch, running(run):  # a point answers for its own rounding
         try:
-            fields = until(run.deadline, lambda: _verdict(call_for_verdict(function, point), run))
+            fields = until(run.deadline, lambda: _verdict(partial(call_for_verdict, function, point), run))
         except Stop:
             fields = {}
         except Interrupted:
@@ -198,6 +199,43 @@ def evaluate(name: str, function: ClaimFunction, point: Point, run: Run) -> Resu
     if watch.lost:
         return Result(claim=name, parameters=point, verdict="undecided", reason=watch.lost)
     return Result(claim=name, parameters=point, solutions=tuple(run.solutions), **fields)
+
+
+def conclusion(
+    call: Callable[[], object], run: Run, restart: Callable[[], object] = bool
+) -> list[Comparison]:
+    """What a run of the claim compares. `restart` is called if it has to be run again.
+
+    Where both sides are rational, Python leaves only True or False, and a second run recovers the sides.
+    """
+    returned = call()
+    if run.stopped:
+        raise run.stopped
+    if _is_bare_truth(returned):
+        for record in (run.solutions, run.hypotheses, run.optima, run.problems):
+            record.clear()
+        restart()
+        with suppress(InputError, TypeError, IndexError), keeping_sides():
+            if _agrees(returned, again := call()):
+                return comparisons(again)
+    return comparisons(returned)
+
+
+def _is_bare_truth(returned: object) -> bool:
+    """In whole or in part."""
+    if isinstance(returned, tuple | list):
+        return any(map(_is_bare_truth, returned))
+    if isinstance(returned, Condition) and returned.tree[0] == "and":
+        return _is_bare_truth([Condition(part) for part in returned.tree[1:]])
+    if isinstance(returned, Condition):
+        return returned.tree == condition_of(False).tree
+    return type(returned).__name__ in ("bool", "bool_")
+
+
+def _agrees(first: Any, again: Any) -> bool:
+    if isinstance(first, tuple | list):
+        return len(first) == len(again) and all(map(_agrees, first, again))
+    return isinstance(first, Condition) or bool(first) == bool(again)
 
 
 def comparisons(returned: object) -> list[Comparison]:
@@ -235,10 +273,8 @@ def blame(error: BaseException, filename: str) -> str:
     return f"{message} ({Path(filename).name}, line {frames[-1].lineno}: {frames[-1].line})"
 
 
-def _verdict(returned: object, run: Run) -> dict[str, Any]:
-    if run.stopped:
-        return {}
-    claimed = [settle(optimum_first(comparison)) for comparison in comparisons(returned)]
+def _verdict(call: Callable[[], object], run: Run) -> dict[str, Any]:
+    claimed = [settle(optimum_first(comparison)) for comparison in conclusion(call, run)]
     judged = [(_judge_one(*comparison), comparison) for comparison in claimed]
     if len(judged) > 1:
         judged.sort(key=lambda pair: (_WORST_FIRST.index(pair[0]["verdict"]), nearby(pair[0].get("gap", 0))))

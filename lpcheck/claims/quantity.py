@@ -109,11 +109,15 @@ class Quantity(Symbolic):
     def __ceil__(self) -> int:
         return -math.floor(-self)
 
-    def __round__(self, digits: int | None = None) -> int | Fraction:
+    def __round__(self, digits: int | None = None) -> Any:
         unit = Fraction(10) ** -(digits or 0)
-        if isinstance(value := self.value, Fraction):
+        if not is_symbolic(self.tree) and isinstance(value := self.value, Fraction):
             return round(value, digits)
-        nearest = math.floor(self / unit + Fraction(1, 2))
+        raised = self / unit + Fraction(1, 2)
+        nearest = math.floor(raised)
+        if is_symbolic(self.tree):  # a tie goes to the even side
+            is_odd_tie = 2 * math.floor(raised / 2) + 1 == raised
+            nearest = Quantity(("if", is_odd_tie.tree, (nearest - 1).tree, nearest.tree))
         return nearest if digits is None else nearest * unit
 
     def __floordiv__(self, other: Any) -> int:

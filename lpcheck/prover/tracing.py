@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from lpcheck.claims.arithmetic import Number
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point
-from lpcheck.claims.evaluation import Run, blame, comparisons, running, source_file
+from lpcheck.claims.evaluation import Run, blame, conclusion, running, source_file
 from lpcheck.claims.instrument.rewriting import original
 from lpcheck.claims.instrument.runtime import call_exactly
 from lpcheck.claims.instrument.symbols import on_symbols
@@ -92,7 +92,7 @@ def _trace(claim: Definition, arguments: Mapping[str, Any], run: Run, kinds: dic
 
     run.on_unknown = on_unknown
     with running(run), _faithfully(file):
-        goals = comparisons(call_exactly(claim.function, **arguments))
+        goals = conclusion(lambda: call_exactly(claim.function, **arguments), run, sources.clear)
     conditions: list[Tree] = [condition.tree for condition in domain]
     hypotheses: list[Tree] = [condition.tree for condition in run.hypotheses]
     return Trace(kinds or {}, conditions, hypotheses, [*goals], run.optima, sources)

@@ -140,7 +140,12 @@ EXACT = {
     "np.hstack([np.array([2**53 + 1]), np.zeros(1)])[0]": 2**53 + 1,
     "np.float64(1) / n": F(1, N),
     "np.arange(3).astype(float)[1] / n": F(1, N),
+    "np.interp([-1, 1 / n, 2], [0, 1], [1, 4]).sum()": 6 + F(3, N),
+    "np.logspace(0, -n, 2)[1] + np.geomspace(1, 27, 4)[2]": 9 + F(1, 10**N),
+    "int(np.logaddexp(0, -n) > 0)": 1,
     # scipy
+    "scipy.linalg.hilbert(n)[0, -1]": F(1, N),
+    "int(scipy.special.expit(n) < 1)": 1,
     "scipy.special.comb(n, 35) + scipy.special.binom(n, 35)": 2 * comb(N, 35),
     "scipy.special.factorial(n, exact=True)": factorial(N),
     "through(sp.eye(3) / n)": F(3, N),

@@ -112,7 +112,7 @@ def _call(function: Any, module: str, name: str, /, *arguments: Any, **options: 
 
 def _exactly(function: Any, module: str, name: str, source: str, arguments: Any, options: Any) -> Any:
     root = module.partition(".")[0]
-    if rule := _RULES.get(root, {}).get(name):
+    if (rule := _RULES.get(root, {}).get(name)) and (root != "scipy" or "linalg" in module):
         return scrubbed(rule(*arguments, **options), source)
     if root == "math" or isinstance(getattr(function, "__self__", None), Context):  # what is left rounds
         raise NotExact
@@ -221,6 +221,18 @@ def _statistic(function: Any) -> Callable[..., Any]:
     return lambda data, *others, **options: function([real(x) for x in data], *others, **options)
 
 
+def _geometric_mean(data: list[Any]) -> Any:
+    if not data or not all(x > 0 for x in data):
+        raise NotExact
+    return operate(operator.pow, _fold(operator.mul, data, 1), Fraction(1, len(data)))
+
+
+def _hilbert(n: int) -> Any:
+    from .arrays import objects
+
+    return objects([[Fraction(1, i + j + 1) for j in range(n)] for i in range(n)])
+
+
 def _sympy_number(value: Any, *_: Any, **__: Any) -> Any:
     from ..algebra import to_sympy
 
@@ -271,9 +283,12 @@ _RULES: dict[str, dict[str, Callable[..., Any]]] = {
         },
         "fmean": _statistic(statistics.mean),
         "harmonic_mean": _statistic(statistics.harmonic_mean),
+        "geometric_mean": _statistic(_geometric_mean),
+        "quantiles": _statistic(statistics.quantiles),
         "stdev": lambda data: scalars.sqrt(_statistic(statistics.variance)(data)),
         "pstdev": lambda data: scalars.sqrt(_statistic(statistics.pvariance)(data)),
     },
+    "scipy": {"hilbert": _hilbert},
     "sympy": {"Float": _sympy_number, "nsimplify": _sympy_number},
     "time": {"sleep": lambda seconds: time.sleep(lowered(seconds))},
 }

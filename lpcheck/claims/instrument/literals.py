@@ -38,6 +38,9 @@ _OPERATORS: dict[type, Any] = {
 _FROM_FLOATS = {"int", "round", "floor", "ceil", "trunc", "Fraction", "Rational", "Decimal"}
 TABLES = "[]"
 """The place, for `made_from_floats`, of what functions store in as in `memo[k] = int(0.29 * k)`."""
+ATTRIBUTES = "."
+"""Likewise, of the attributes that are set as in `self.k = int(0.29 * n)`."""
+_STORING = {"append", "extend", "insert", "add", "update", "setdefault"}
 _SLACK = 3
 """Rounding onto a simple number takes more characters than this beyond the number's own, as in `+1e-17`."""
 
@@ -192,19 +195,39 @@ def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
             lines = range(node.lineno + 1, (node.end_lineno or 0) + 1)
             places, known = {node.name} if isinstance(node, ast.ClassDef) else lines, set()
         if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-            if any(is_conversion(x) or getattr(x, "id", "") in known for x in ast.walk(node.value)):
+            if is_made(node.value, known):
                 targets = getattr(node, "targets", None) or [node.target]  # type: ignore[union-attr]
                 names = (x for target in targets for x in ast.walk(target) if isinstance(x, ast.Name))
                 made = {name.id for name in names if isinstance(name.ctx, ast.Store)}
                 known |= made
                 yield from ((name, places) for name in made)
-                tables = (x.value for x in targets if isinstance(x, ast.Subscript) and places)
+                yield from ((name, {TABLES}) for name in made & shared if places != ())
+                tables = (x.value for x in targets if isinstance(x, ast.Subscript) and places != ())
                 yield from ((table.id, {TABLES}) for table in tables if isinstance(table, ast.Name))
-        else:
-            for child in ast.iter_child_nodes(node):
-                yield from within(child, places, known)
+                for x in targets:
+                    if isinstance(x, ast.Attribute):
+                        yield x.attr, {ATTRIBUTES, getattr(x.value, "id", ATTRIBUTES)}
+        elif _called(node) in _STORING and places != () and any(is_made(x, known) for x in node.args):
+            yield getattr(getattr(node.func, "value", None), "id", ""), {TABLES}
+        for child in ast.iter_child_nodes(node):
+            yield from within(child, places, known)
 
-    return list(within(parsed(source), (), set()))
+    def is_made(node: Any, known: set[str]) -> bool:
+        return any(is_conversion(x) or getattr(x, "id", "") in known for x in ast.walk(node))
+
+    def arguments() -> Iterator[tuple[str, Any]]:
+        """As in `make_claim(int(0.29 * 100))`, where a closure may keep the parameter."""
+        functions = {node.name: node for node in parsed(source).body if isinstance(node, ast.FunctionDef)}
+        for call in nodes:
+            if isinstance(call, ast.Call) and (function := functions.get(_called(call))):
+                given = [*zip((x.arg for x in function.args.args), call.args, strict=False)]
+                given += ((x.arg or "", x.value) for x in call.keywords)
+                lines = range(function.lineno + 1, (function.end_lineno or 0) + 1)
+                yield from ((name, lines) for name, value in given if is_made(value, set()))
+
+    nodes = list(ast.walk(parsed(source)))
+    shared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
+    return [*within(parsed(source), (), set()), *arguments()]
 
 
 def converted(value: Any) -> Any:

@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,7 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     **_WHOLE_UFUNCS,
     "float_power": scalars.FUNCTIONS["pow"],
     "reciprocal": partial(scalars.fraction, 1),
+    "logaddexp": lambda x, y: scalars.log(scalars.exp(x) + scalars.exp(y)),
     "rint": _keeping_infinity(round),
 }
 _IDENTITIES = {"add": 0, "multiply": 1}
@@ -79,9 +81,7 @@ _CALCULATING = {
 }
 """How many of their arguments hold numbers, and not axes or places."""
 _DIVIDING = _names("mean average median var quantile percentile trapezoid polyint")
-_FLOATING = _names(
-    "digitize histogram histogram2d histogramdd interp roots polyfit gradient cov corrcoef poly1d"
-)
+_FLOATING = _names("digitize histogram histogram2d histogramdd roots polyfit gradient cov corrcoef poly1d")
 
 
 def call(function: Any, module: str, name: str, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
@@ -257,6 +257,28 @@ def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True, dtype
     return _cast(objects([real(start) + i * step for i in range(num)]), dtype or float)
 
 
+def _logspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True, base: Any = 10) -> Any:
+    return operate(operator.pow, real(base), _linspace(start, stop, num, endpoint))
+
+
+def _geomspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Any:
+    return operate(operator.mul, start, _logspace(0, 1, num, endpoint, scalars.fraction(stop, start)))
+
+
+def _interpolated(x: Any, xp: Any, fp: Any) -> Any:
+    points = list(zip(map(real, xp), map(real, fp), strict=True))
+    if not all(a < b for (a, _), (b, _) in pairwise(points)):
+        raise NotExact
+
+    def at(place: Any) -> Any:
+        for (a, left), (b, right) in pairwise(points):
+            if a < place <= b:
+                return left + (right - left) * (place - a) / (b - a)
+        return points[0 if place <= points[0][0] else -1][1]
+
+    return np.frompyfunc(at, 1, 1)(objects(x))
+
+
 def _round(a: Any, decimals: int = 0) -> Any:
     result = elementwise(_keeping_infinity(lambda x: round(x, decimals)), 1)(objects(a))
     return narrowed(result) if is_machine(a) else result
@@ -324,6 +346,9 @@ _RULES: dict[str, Callable[..., Any]] = {
     "astype": _cast,
     "arange": _arange,
     "linspace": _linspace,
+    "logspace": _logspace,
+    "geomspace": _geomspace,
+    "interp": _interpolated,
     "round": _round,
     "around": _round,
     "isclose": _is_close,

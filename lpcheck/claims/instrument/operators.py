@@ -1,19 +1,33 @@
 """What an operator, a subscript or a format means in the user's code."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
+from numbers import Rational
 from typing import Any
 
 from lpcheck.exact.rounding import Rounded
 
-from ..quantity import Condition, Quantity, is_symbolic, tree_of
+from ..quantity import RELATIONS, Condition, Quantity, is_symbolic, tree_of
 from . import formats, scalars, symbols
 from .scalars import Operation, unrounded
 from .values import INERT, RATIONAL, in_floats, is_array, is_sparse, library, marked
 
 Pair = tuple[Any, Any]
 _NUMBERS = (int, Fraction, float, Quantity, list, tuple, range)
+_keeping_sides: ContextVar[bool] = ContextVar("lpcheck_keeping_sides", default=False)
+
+
+@contextmanager
+def keeping_sides() -> Iterator[None]:
+    """Meanwhile a comparison of rationals is a `Condition`, as one of irrationals always is."""
+    token = _keeping_sides.set(True)
+    try:
+        yield
+    finally:
+        _keeping_sides.reset(token)
 
 
 def operate(operation: Operation, left: Any, right: Any) -> Any:
@@ -115,8 +129,12 @@ class _Link:
 
 
 def comparison(operation: Operation) -> Callable[[Pair], Any]:
+    relation = next(name for name, each in RELATIONS.items() if each is operation)
+
     def hook(pair: Pair) -> Any:
         left, right = pair
+        if _keeping_sides.get() and isinstance(left, Rational) and isinstance(right, Rational):
+            return Condition((relation, scalars.real(left), scalars.real(right)))
         if type(left) in INERT and type(right) in INERT:
             return operation(left, right)
         if type(left) is not _Link:

@@ -7,20 +7,23 @@ gave the value, and then exactly. Statements that may have effects, such as read
 import ast
 import copy
 import dis
+import gc
 import math
 import re
 import sys
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import lru_cache, partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 from lpcheck.exact.numbers import recover
 from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, located, paused
+from lpcheck.exact.solution import Solution
 
 from ..quantity import Quantity
 from .calls import origin
-from .literals import TABLES, made_from_floats, parsed, source_of
+from .literals import ATTRIBUTES, TABLES, made_from_floats, parsed, source_of
 from .rewriting import original
 from .values import COLLECTIONS, INERT, is_array, is_sparse, library
 
@@ -39,6 +42,7 @@ _MUTATING = {
     *("append", "extend", "insert", "add", "update", "setdefault", "pop", "popitem", "remove", "clear"),
     *("sort", "reverse", "fill", "fill_diagonal", "put", "at", "setdiag", "add_edge"),
 }
+_BUILDING = {"require", "variable", "variables"}
 _ROUNDING = {"float", "math", "linalg", "scipy", "mean", "sqrt", "exp", "log", "log2", "solve", "linspace"}
 
 
@@ -81,13 +85,14 @@ def _statement(node: ast.stmt, source: str) -> _Statement:
     names = [part for part in parts if isinstance(part, ast.Name) and id(part) not in local]
     binds = {name.id for name in names if not isinstance(name.ctx, ast.Load)}
     binds |= {part.asname or part.name.partition(".")[0] for part in parts if isinstance(part, ast.alias)}
+    binds |= {part.name for part in parts if isinstance(part, ast.FunctionDef)}
     changed: list[Any] = []
     for part in parts:
         if isinstance(part, ast.Subscript | ast.Attribute) and not isinstance(part.ctx, ast.Load):
             changed.append(part)
         elif isinstance(part, ast.AugAssign):
             changed.append(part.target)
-        elif isinstance(part, ast.Call) and getattr(part.func, "attr", "") in _MUTATING:
+        elif isinstance(part, ast.Call) and getattr(part.func, "attr", "") in _MUTATING | _BUILDING:
             is_numpy = _root(part.func) in ("np", "numpy")
             changed += part.args[:1] if is_numpy else [part.func]
     changes = frozenset(filter(None, map(_root, changed)))
@@ -206,15 +211,23 @@ def examine(
     if not statements and isinstance(live, float) and live.is_integer():  # where `1 - tiny` ends up
         return doubt
     is_filled = any(name in made_from_floats(text, TABLES) for text in texts)
+    if not statements and is_filled:
+        return doubt
+    if statements and isinstance(statements[-1].node, ast.FunctionDef):
+        return Finding()
     if not statements or (not is_filled and all(_is_whole_literal(each.node) for each in statements)):
         return Finding(only_if_written=bool(statements) and isinstance(live, COLLECTIONS))
     codes = [compile(ast.Module([each.node], []), filename, "exec", dont_inherit=True) for each in statements]
     survey = _Survey(is_users)
     for code in codes:
         survey.code(code, namespace, False)
+    attributes = getattr(live, "__dict__", ())
+    holds_cut = any(made_from_floats(text, ATTRIBUTES).intersection(attributes) for text in texts)
     if survey.has_effects:
-        is_doubtful = survey.may_round and survey.is_calculated and _holds_numbers(live)
-        return doubt if is_doubtful else Finding()
+        is_doubtful = survey.may_round and survey.is_calculated
+        if is_doubtful and (holds_cut or _holds_numbers(live)):
+            return doubt
+        return Finding(only_if_written=is_doubtful)
 
     def run(step: Callable[[CodeType, str, Namespace], None]) -> Any:
         scratch = dict(namespace)
@@ -228,12 +241,14 @@ def examine(
             raise Inexact(watch.lost)
         return scratch[name]
 
+    plain_programs: list[Any] = []
     try:
-        is_confirmed = outline(run(lambda code, _, scratch: plainly(code, scratch))) == outline(live)
+        plain = run(lambda code, _, scratch: plainly(code, scratch))
+        is_confirmed = outline(plain, False, plain_programs) == outline(live)
     except Exception:
         is_confirmed = False
     if not is_confirmed:  # it was changed since, as a table of earlier results is
-        return doubt if is_filled else Finding(only_if_written=True)
+        return doubt if is_filled or holds_cut else Finding(only_if_written=True)
     try:
         exact = run(exactly)
     except Inexact as error:
@@ -241,9 +256,24 @@ def examine(
     except Exception:
         return doubt
     programs: list[Any] = []
-    if not is_filled and outline(exact, True) == outline(live, True, programs):
+    twins: list[Any] = []
+    is_same = outline(exact, True, twins) == outline(live, True, programs)
+    if not is_filled and is_same and all(map(_parameters_agree, programs, plain_programs, twins)):
         return Finding(bool(isinstance(live, float) and not programs), exact)
     return doubt if programs else Finding(True, exact)  # a twin would have other variables than the module's
+
+
+def _parameters_agree(live: Any, plain: Any, exact: Any) -> bool:
+    if _is_program(live):
+        return True
+    from .models import parameter_values
+
+    return all(outline(a, True) == outline(b, True) for a, b in parameter_values(live, plain, exact))
+
+
+def _is_program(value: Any) -> bool:
+    """One of lpcheck's own."""
+    return library(type(value)) == "lpcheck" and hasattr(value, "solve")
 
 
 def _is_whole_literal(node: ast.stmt) -> bool:
@@ -257,6 +287,8 @@ def _is_whole_literal(node: ast.stmt) -> bool:
 
 def _holds_numbers(value: Any) -> bool:
     is_number = isinstance(value, (int, float, *COLLECTIONS)) or hasattr(value, "denominator")
+    if _is_program(value) or isinstance(value, Solution):
+        return True
     return is_number or library(type(value)) in ("numpy", "cvxpy", "scipy", "sympy", "decimal")
 
 
@@ -285,13 +317,22 @@ def outline(value: Any, as_read: bool = False, programs: list[Any] | None = None
         entries = value.tocoo()
         return inner((entries.data, *entries.coords))
     if library(type(value)) == "cvxpy" and hasattr(value, "constants"):
-        from lpcheck.exact.cvxpy_reader.constants import kept_entries
+        from .models import contents
 
         (programs if programs is not None else []).append(value)
-        kept = [(kept_entries(leaf, "value", leaf.value), leaf.value) for leaf in value.constants()]
-        return type(value), inner([double if exact is None else exact for exact, double in kept] * as_read)
+        return type(value), inner([*contents(value)] if as_read else [])
+    if _is_program(value):
+        (programs if programs is not None else []).append(value)
+        return getattr(value, "to_latex", value.__repr__)() if as_read else type(value)
+    if isinstance(value, Solution):
+        return value.status, inner(value.value)
     if type(value) is partial:
         return inner((value.func, value.args, value.keywords))
+    if isinstance(value, FunctionType):
+        cells = (x for cell in value.__closure__ or () for x in gc.get_referents(cell))
+        numbers = [x for x in cells if isinstance(x, int | float | Fraction | Quantity | Rounded)]
+        code = original(value.__code__)
+        return code.co_qualname, tuple(code.co_positions()), inner(numbers)
     if callable(value) or library(type(value)) == "lpcheck":
         return getattr(value, "__qualname__", None) or type(value)
     return (

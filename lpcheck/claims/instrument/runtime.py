@@ -5,6 +5,7 @@ A function is adopted, which is to say given rewritten code, when rewritten code
 
 import builtins
 import inspect
+import linecache
 import math
 import os
 import sys
@@ -361,7 +362,7 @@ def _outside(value: Any, filename: str = "", only_if_written: bool = False) -> A
 
 
 def _may_have_overflowed(value: Any) -> bool:
-    if not is_array(value) or value.dtype.kind not in "iu" or not value.size:
+    if getattr(getattr(value, "dtype", None), "kind", "") not in ("i", "u") or not value.size:
         return False
     return max(int(value.max()), -int(value.min())) >= 2**59
 
@@ -385,7 +386,7 @@ def _cell(is_doubtful: bool, value: Any) -> Any:
 
 
 def _variable(name: str, value: Any) -> Any:
-    if type(value) in (ModuleType, BuiltinFunctionType, str):
+    if type(value) in (ModuleType, BuiltinFunctionType):
         return value
     frame = sys._getframe(1)
     namespace = frame.f_globals
@@ -396,7 +397,9 @@ def _variable(name: str, value: Any) -> Any:
 
 
 def _global(namespace: Namespace, name: str, value: Any, filename: str) -> Any:
-    is_code = isinstance(value, FunctionType | ModuleType | type | _CACHED | str) or value is None
+    is_code = isinstance(value, FunctionType | ModuleType | type | _CACHED) or value is None
+    if isinstance(value, FunctionType) and EXACT not in namespace and _is_computed(value):
+        is_code = False
     if is_code or namespace.get(name) is not value or name.startswith("__"):
         lifted = _outside(value, filename)
     elif EXACT in namespace and type(value) in INERT:
@@ -407,6 +410,13 @@ def _global(namespace: Namespace, name: str, value: Any, filename: str) -> Any:
         _run.globals[id(namespace), name] = value, lifted
         _run.values[id(namespace)] = namespace, namespace  # so that its identity is not reused
     return lifted
+
+
+def _is_computed(function: FunctionType) -> bool:
+    """Whether other code has made or chosen it, as a factory or an `if` does."""
+    code = function.__code__
+    is_inner = linecache.getline(code.co_filename, code.co_firstlineno)[:1].isspace()
+    return (is_inner or code.co_name == "<lambda>") and _is_users(function)
 
 
 def _examined(namespace: Namespace, name: str, value: Any, filename: str) -> Any:

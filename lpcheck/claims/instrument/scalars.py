@@ -12,6 +12,7 @@ from lpcheck.checker.budget import bits
 from lpcheck.exact.numbers import parse_number
 from lpcheck.exact.rounding import Rounded, located
 
+from ..arithmetic import branch
 from ..quantity import RELATIONS, Quantity, is_symbolic, tree_of
 from .values import RATIONAL, library, lowered, marked, number, rounded
 
@@ -55,7 +56,7 @@ def operate(operation: Operation, left: Any, right: Any) -> Any:
     origins = set(map(library, kinds))
     if operation in (operator.truediv, operator.pow) and "gmpy2" in origins:
         return operate(operation, real(left), real(right))
-    if operation is operator.pow and kinds[0] is Fraction and "sympy" in origins:
+    if operation is operator.pow and kinds[0] is Fraction and hasattr(right, "__rpow__"):
         return marked(right.__rpow__(left))  # Fraction would take the power in floats
     return marked(operation(left, right))
 
@@ -160,7 +161,7 @@ def real(value: Any = 0) -> Any:
 
 def whole(value: Any = 0, *base: Any, **options: Any) -> Any:
     if isinstance(value, Quantity):
-        return math.floor(value) if value >= 0 else math.ceil(value)
+        return branch(value >= 0, math.floor(value), math.ceil(value))
     return int(number(value), *base, **options)
 
 
@@ -282,6 +283,7 @@ SPECIAL: dict[str, Callable[..., Any]] = {
     "perm": _of_whole(math.perm),
     "factorial": _of_whole(math.factorial),
     "gamma": FUNCTIONS["gamma"],
+    "expit": lambda x: 1 / (1 + exp(-x)),
 }
 """By their names in `scipy.special`."""
 
