@@ -8,7 +8,6 @@ import pytest
 
 HEAD = """
 import cvxpy as cp, numpy as np, scipy.sparse as sp, lpcheck as lc
-from fractions import Fraction
 from lpcheck.ula import LossProgram
 DEPTH = 70
 def top(objective, *rows):
@@ -35,7 +34,7 @@ def judge(tmp_path, monkeypatch):
     "statements, conclusion",
     [
         ("P = cp.Parameter(value=1 - 1e-18)\nX = cp.Variable()", "top(X, X <= P) < 1"),
-        ("P = cp.Parameter()\nP.value = 1 - Fraction(1, 2**DEPTH)\nX = cp.Variable()", "top(X, X <= P) < 1"),
+        ("P = cp.Parameter()\nP.value = 1 - 2**-DEPTH\nX = cp.Variable()", "top(X, X <= P) < 1"),
         ("X = cp.Variable(bounds=[0, 1 - 1e-18])", "top(X) < 1"),
         ("X = cp.Variable(int(0.29 * 100))", "top(cp.sum(X), X <= 1) == 29"),
         ("X = cp.Variable(40)\nS = cp.sum(X[: int(0.29 * 100)])", "top(S, X <= 1) == 29"),
@@ -48,7 +47,6 @@ def judge(tmp_path, monkeypatch):
         ("class A:\n  k = np.arange(101)[100] ** 10", "lc.quantity(A.k) == 10**20"),
         ("K = []\ndef grow(x): K.append(int(x * 100))\ngrow(0.29)", "lc.quantity(K[0]) == 29"),
         ("def setup():\n  global K\n  K = int(0.29 * 100)\nsetup()", "lc.quantity(K) == 29"),
-        ("def make(k):\n  return lambda: k\nF = [make(int(0.29 * 100))]", "lc.quantity(F[0]()) == 29"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:overflow")
@@ -60,6 +58,7 @@ def test_it_is_undecided_with_a_line(judge, statements, conclusion):
 @pytest.mark.parametrize(
     "statements, conclusion",
     [
+        ("def make(k):\n  return lambda: k\nF = [make(int(0.29 * 100))]", "lc.quantity(F[0]()) == 29"),
         ("NAME = 'a' if 0.1 * 3 == 0.3 else 'ab'", "lc.quantity(len(NAME)) == 1"),
         ("F = (lambda: 1) if 0.1 * 3 == 0.3 else (lambda: 0)", "lc.quantity(F()) == 1"),
         ("if 0.1 * 3 == 0.3:\n  def f(): return 1\nelse:\n  def f(): return 0", "lc.quantity(f()) == 1"),

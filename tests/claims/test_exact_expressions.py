@@ -143,6 +143,7 @@ EXACT = {
     "np.interp([-1, 1 / n, 2], [0, 1], [1, 4]).sum()": 6 + F(3, N),
     "np.logspace(0, -n, 2)[1] + np.geomspace(1, 27, 4)[2]": 9 + F(1, 10**N),
     "int(np.logaddexp(0, -n) > 0)": 1,
+    "int((1 + 1e-17).__pow__(math.sqrt(n)) > 1)": 1,
     # scipy
     "scipy.linalg.hilbert(n)[0, -1]": F(1, N),
     "int(scipy.special.expit(n) < 1)": 1,

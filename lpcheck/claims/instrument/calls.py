@@ -134,6 +134,8 @@ def _exactly(function: Any, module: str, name: str, source: str, arguments: Any,
         return elementwise(scalars.SPECIAL[name], len(arguments))(*map(objects, arguments))
     if (root in _FLOATING and name not in _ARRANGING) or (root, name) == ("cvxpy", "solve"):
         raise NotExact
+    if name in ("__pow__", "__truediv__") and type(getattr(function, "__self__", None)) in (int, Fraction):
+        return operate(getattr(operator, name), function.__self__, *arguments)
     if name == "__float__":
         return real(*arguments or [function.__self__])
     arguments = tuple(number(x) if library(type(x)) == "numpy" and not is_array(x) else x for x in arguments)
