@@ -36,7 +36,7 @@ from .scope import Residue, Rewrites, Scope, Split
 
 _LONGEST_UNFOLDED = 3
 _LONGEST_STANDARD = 40
-_LONGEST_PERIOD = 6
+LONGEST_PERIOD = 8
 _MOST_CUTS = 16
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3)
 
@@ -61,7 +61,7 @@ def evaluate(term: Tree, scope: Scope) -> Value:
         zero = parts[0].zero if parts[1].zero == ZERO else node(operation, parts[0].zero, parts[1].zero)
         return Value(node(operation, parts[0].term, parts[1].term), zero)
     if operation == "*":
-        return _times(*parts, term[2])
+        return _times(parts[0], parts[1], term[2])
     if operation == "/" and parts[1].zero == ZERO:
         zero = ZERO if parts[0].zero == ZERO else ("/", parts[0].zero, parts[1].term)
         return Value(node("/", parts[0].term, parts[1].term), zero)
@@ -181,7 +181,7 @@ def _floor(inside: Value, term: Tree, scope: Scope) -> Value | None:
         scope.take(law)
     parts = list(summands(inside.term) or [(ONE, inside.term)])
     period = lcm(*(weight.denominator for weight, monomial in parts if monomial != ONE))
-    if period > _LONGEST_PERIOD or not all(is_whole(monomial, scope.facts.integers) for _, monomial in parts):
+    if period > LONGEST_PERIOD or not all(is_whole(monomial, scope.facts.integers) for _, monomial in parts):
         return None
     if uneven := [
         name for weight, monomial in parts if weight.denominator > 1 for name in sorted(symbols(monomial))
@@ -246,7 +246,8 @@ class _Walk:
     def to(self, start: Tree, end: Tree) -> None:
         """From the end of one block to that of another, which is no earlier."""
         scope, length = self.scope, minus(end, start)
-        if isinstance(length, Fraction) and length <= _LONGEST_UNFOLDED:
+        longest = LONGEST_PERIOD if self.stride == 1 and has(self.total[4], "floor") else _LONGEST_UNFOLDED
+        if isinstance(length, Fraction) and length <= longest:
             for _ in range(int(length) * self.stride):
                 self._one_more()
             return
@@ -324,8 +325,8 @@ class _Walk:
         slope, rest = line
         if not (sign := self.scope.sign(slope)):
             return ZERO
-        root, belongs_below = tidy(("/", node("-", ZERO, rest), slope)), RELATIONS[relation[0]]
-        belongs_below = (0 in belongs_below) == (-sign in belongs_below)
+        root, signs = tidy(("/", node("-", ZERO, rest), slope)), RELATIONS[relation[0]]
+        belongs_below = (0 in signs) == (-sign in signs)
         # Thresholds that differ by an integer then share their floor.
         shift = min(_SHIFTS, key=lambda shift: len([*subtrees(plus(root, -shift))]))
         rest = plus(root, -shift)

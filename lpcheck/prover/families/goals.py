@@ -133,8 +133,8 @@ def _bound(argument: Argument, guesser: Guesser, is_dual: bool, wanted: list[Tre
             exhibit(argument, program.optimum, terms, shows)
         else:
             argument.exhibit(program.optimum, terms)
-        for bound in (bound for bound in wanted if bound and shows and bound != shows):
-            if has(shows, "sum"):  # comparing sums takes an induction, which is better without the optimum
+        if shows and has(shows, "sum"):  # an induction compares sums, and is easier without the optimum
+            for bound in (bound for bound in wanted if bound and bound != shows):
                 argument.show((bound[0], shows[2], bound[2]))
 
     def optimal(stage: Stage) -> Iterator[tuple[Terms, Tree | None]]:
@@ -183,7 +183,7 @@ def _reaches(guesser: Guesser, is_dual: bool, terms: Terms, bound: Tree | None) 
     with suppress(*NO_VALUE, KeyError):
         for instance in guesser.samples() if bound else ():
             reached = total(instance.side(is_dual).model.objective, instance.values(is_dual, terms))
-            if not holds((bound[0], reached, bound[2]), instance.point):
+            if bound and not holds((bound[0], reached, bound[2]), instance.point):
                 return False
     return True
 

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
-from lpcheck.checker.proof.programs import Program, Span
+from lpcheck.checker.proof.programs import Program, Span, slack
 from lpcheck.checker.proof.rules import Context
 from lpcheck.checker.proof.terms import (
     ONE,
@@ -27,6 +27,7 @@ from lpcheck.exact.symbolic.functions import Ratio, is_atom
 from ..budget import Budget
 from . import pieces, solutions
 from .algebra import at, expanded, parsed, slope_and_rest, tidy
+from .evaluation import LONGEST_PERIOD
 from .fitting import Datum, Shape, bases, fit
 from .instances import NO_VALUE, Values, value
 from .samples import Region, region_of
@@ -48,8 +49,10 @@ class Stage(NamedTuple):
 
 QUICK = Stage((12, 36, 70), (15, 13, 12), 900, 2500)
 THOROUGH = Stage((26, 70, 110), (32, 20, 16), 2500, 30_000)
-_SMALL, _FEWEST_SAMPLES = 8, 7
+_SMALL, _FEWEST_SAMPLES, _FEWEST_FITTED = 8, 7, 3
 _ROUNDS, _FRESH = 3, 16
+_USUAL_PERIOD = 4
+"""A longer one is tried only if the program has such a number."""
 _PLAIN_SIZE = 140
 """With a larger guess in hand, other optimal solutions are looked at before it is tried."""
 _OPTIMAL = (
@@ -214,12 +217,13 @@ class Guesser:
             for (name, indices), entry in vector.items():
                 own = {span[0]: Fraction(index) for span, index in zip(spans[name], indices, strict=True)}
                 data[name].append(Datum(number, {**instance.point, **own}, entry))
-        if not region.free:
-            return {name: pieces.table(data[name], spans[name]) for name in spans}
+        if len(samples) < _FEWEST_FITTED:  # the region may have no more points
+            return {n: pieces.table(data[n], [*region.free, *(span[0] for span in spans[n])]) for n in spans}
         clues, terms = self._clues(region, samples, vectors, task.stage), {}
         for name in spans:
             own_spans = tuple(
-                (index, *(substitute(end, region.pinned) for end in ends)) for index, *ends in spans[name]
+                (index, substitute(low, region.pinned), substitute(high, region.pinned))
+                for index, low, high in spans[name]
             )
             if (term := pieces.formula(data[name], own_spans, clues)) is None:
                 return None
@@ -256,14 +260,16 @@ class Guesser:
             with suppress(ZeroDivisionError):
                 base = _oriented(tidy(substitute(base, region.pinned)), region)
                 found += [base] * (base not in (*found, ZERO, ONE) and tidy(("/", ONE, base)) not in found)
-        return pieces.Clues(region, ends, list(dict.fromkeys(conditions)), found[:3], stage.effort)
+        numbers = {operand for part in parts for operand in part[1:] if isinstance(operand, Fraction)}
+        periods = [p for p in range(2, LONGEST_PERIOD + 1) if p <= _USUAL_PERIOD or {p, p - 1} & numbers]
+        return pieces.Clues(region, ends, list(dict.fromkeys(conditions)), found[:3], periods, stage.effort)
 
 
 def _trees(program: Program) -> Iterator[Tree]:
     """Each row and variable as a sum over its spans."""
     yield program.objective
-    for spans, tree in (*program.rows.values(), *((spans, ZERO) for spans in program.variables.values())):
-        tree = tree if tree == ZERO else ("-", *tree[1:])
+    rows: list[tuple[tuple[Span, ...], Tree]] = [(spans, slack(row)) for spans, row in program.rows.values()]
+    for spans, tree in (*rows, *((spans, ZERO) for spans in program.variables.values())):
         for span in reversed(spans):
             tree = ("sum", *span, tree)
         yield tree
@@ -278,18 +284,18 @@ def _numerator(term: Tree) -> Tree:
 
 
 def _oriented(base: Tree, region: Region) -> Tree:
-    """It or its inverse, whichever has a value on more edges."""
+    """It or its inverse, whichever has a value on more edges, or else the simpler divisor."""
 
-    def poles(term: Tree) -> int:
+    def flaws(term: Tree) -> tuple[int, int]:
         count = 0
         for name, end in region.edges():
             try:
                 tidy(at(term, name, end))
             except ZeroDivisionError:
                 count += 1
-        return count
+        return count, len(parsed(term)[1].bottom)
 
-    return min(base, tidy(("/", ONE, base)), key=poles)
+    return min(base, tidy(("/", ONE, base)), key=flaws)
 
 
 def _size(terms: Terms) -> int:

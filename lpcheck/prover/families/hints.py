@@ -144,7 +144,7 @@ def _term(hint: Any, spans: Sequence[Span], argument: Argument) -> Tree:
 
 def _owner(argument: Argument, names: list[str], kind: str) -> tuple[Program, list[str]]:
     """The first program that has them all, and their names there. `x_low` and `x_high` are bounds of x."""
-    offered = []
+    offered: list[str] = []
     for program in argument.context.programs.values():
         own = {name: name for name in (program.rows if kind == "row" else program.variables)}
         for label in program.rows if kind == "row" else ():

@@ -31,6 +31,7 @@ class Clues:
     conditions: list[Tree]
     """Terms whose signs matter, in the parameters and in at most one index."""
     bases: list[Tree]
+    periods: list[int]
     effort: int
     """The columns that may still be fitted."""
 
@@ -87,13 +88,16 @@ def _sparse(data: Sequence[Datum], spans: Sequence[Span], clues: Clues) -> Tree 
     return joined("+", terms)
 
 
-def table(data: Sequence[Datum], spans: Sequence[Span]) -> Tree:
-    """The values of a single instance, one by one."""
+def table(data: Sequence[Datum], names: Sequence[str]) -> Tree:
+    """The values one by one, told apart by these symbols."""
+    if len({datum.value for datum in data}) == 1:
+        return data[0].value
+    varying = [name for name in names if len({datum.point[name] for datum in data}) > 1]
     term: Tree = ZERO
-    for datum in reversed(data):
-        if here := [("==", ("symbol", span[0]), datum.point[span[0]]) for span in spans]:
-            term = ("if", joined("and", here), datum.value, term) if datum.value else term
-    return data[0].value if len({datum.value for datum in data}) == 1 else term
+    for datum in (datum for datum in reversed(data) if datum.value):
+        here = (("==", ("symbol", name), datum.point[name]) for name in varying)
+        term = ("if", joined("and", here), datum.value, term)
+    return term
 
 
 def _at_most(measure: Tree, level: int) -> Tree:
@@ -155,9 +159,11 @@ class _Search:
         yield from (Shape(unknowns, is_quotient=False), Shape(unknowns))
         for threshold in self._thresholds:
             yield Shape((*unknowns, ("floor", threshold)))
-        gaps = [("-", end, index) for index in self.indices for end in self.integers]
-        for base, exponent in product(self.clues.bases, (*self.indices, *gaps, *self.integers)):
+        simple = self._exponents if self.clues.bases else []
+        for base, exponent in product(self.clues.bases, simple):
             yield Shape(unknowns, (ONE, ("^", base, exponent)))
+        for (a, b), first, second in product(combinations(self.clues.bases, 2), simple, simple):
+            yield from (Shape(unknowns, (ONE, (o, ("^", a, first), ("^", b, second)))) for o in "*/")
         if columns == _COLUMNS[0]:
             return
         powers = []
@@ -191,6 +197,18 @@ class _Search:
             for bits in (bits for cut in (*ends, *cuts) for bits in cut.conditions.values()):
                 cells = [part for cell in cells for part in (cell & bits, cell & ~bits) if part]
             yield max(cells, key=int.bit_count)
+
+    @cached_property
+    def _exponents(self) -> list[Tree]:
+        """Each index, size and distance between the two, up to a constant."""
+        ends = [
+            *self.integers,
+            *(end for span in self.spans for end in span[1:]),
+            *self.clues.ends * (not self.spans),
+        ]
+        varying = (joined("+", (node("*", w, m) for w, m in summands(end) or () if m != ONE)) for end in ends)
+        sizes = [size for size in dict.fromkeys(varying) if size != ZERO and size not in self.indices]
+        return [*self.indices, *(("-", size, index) for index in self.indices for size in sizes), *sizes]
 
     @cached_property
     def _thresholds(self) -> list[Tree]:
@@ -238,7 +256,7 @@ class _Search:
             term: [int(value(term, datum.point)) for datum in self.data]
             for term in (*self.indices, *backwards, *self.integers)
         }
-        periods = [self._residues(counted, period) for period in (2, 3, 4)]
+        periods = [self._residues(counted, period) for period in self.clues.periods]
         self._cuts = tuple(
             [cut for cut in kind if cut.conditions] for kind in (ends, inside, regimes, periods)
         )
@@ -282,11 +300,11 @@ def _told_apart(explained: dict[Tree, int], conditions: dict[Tree, int], everyth
     def grown(cell: int, depth: int) -> tuple[int, Tree]:
         if leaves := [term for term, bits in explained.items() if not cell & ~bits]:
             return 1, min(leaves, key=size_of)
-        halves = {}
+        halves: dict[int, Tree] = {}
         for condition, bits in conditions.items():
             if cell & bits not in (0, cell) and cell & ~bits not in halves:
                 halves.setdefault(cell & bits, condition)
-        options = [(_MOST_LEAVES + 1, ZERO)]
+        options: list[tuple[int, Tree]] = [(_MOST_LEAVES + 1, ZERO)]
         ranked = sorted(halves, key=lambda half: impurity(half) + impurity(cell & ~half))
         for half in ranked[: 0 if depth > 8 else 4 if depth < 2 else 1]:
             yes, no = grown(half, depth + 1), grown(cell & ~half, depth + 1)

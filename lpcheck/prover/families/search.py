@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -323,9 +324,7 @@ def _induce(scope: Scope, goal: Tree) -> bool:
         trial.depth = 2
         try:
             trial.decide(("<=", low, high))
-            step = induction(
-                trial, formula, name, low, high, lambda _, label, e=earlier: [e] * (label == "step")
-            )()  # type: ignore[misc]
+            step = induction(trial, formula, name, low, high, partial(_in_step, earlier))()
         except (Unproved, Split):
             continue
         for earlier_step in trial.steps():
@@ -333,6 +332,10 @@ def _induce(scope: Scope, goal: Tree) -> bool:
         scope.know(at(formula, name, high), step)
         return scope.facts.truth(goal) is True or scope.facts.closed
     return False
+
+
+def _in_step(earlier: Tree, _: Scope, label: str) -> list[Tree]:
+    return [earlier] * (label == "step")
 
 
 def _bounds(scope: Scope, name: str) -> list[tuple[str, Tree, bool]]:

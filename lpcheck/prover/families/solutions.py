@@ -37,7 +37,7 @@ class _Position(NamedTuple):
     number: int
     total: int
     rank: int
-    count: int
+    ranks: int
     indices: tuple[int, ...]
 
 
@@ -89,15 +89,17 @@ class Instance:
     @cached_property
     def primal(self) -> Side:
         columns = [
-            Column(name, *(ZERO if sign in self._signs(variable) else None for sign in (1, -1)))
-            for name, (variable, _) in self.columns.items()
+            Column(name, ZERO if 1 in signs else None, ZERO if -1 in signs else None)
+            for name, signs in ((name, self._signs(place[0])) for name, place in self.columns.items())
         ]
         rows = {
             column_name(*place): ("==" if self._is_equation(place[0]) else ">=", row)
             for place, row in self.rows.items()
             if place[0] not in self.implicit
         }
-        return Side(Model(self.program.sense, columns, rows, self.objective), self.columns)
+        return Side(
+            Model("max" if self.direction > 0 else "min", columns, rows, self.objective), self.columns
+        )
 
     @cached_property
     def dual(self) -> Side:
@@ -215,7 +217,7 @@ def late(place: _Position) -> int:
 
 def outer(place: _Position) -> int:
     """Concave, which drives a distribution to the ends of its span."""
-    return place.rank * (place.count + 1 - place.rank) * (place.total + 1) + place.number
+    return place.rank * (place.ranks + 1 - place.rank) * (place.total + 1) + place.number
 
 
 def central(place: _Position) -> int:
