@@ -28,7 +28,7 @@ from .tracing import Trace
 
 DISAGREES = (
     "At {} the claim computes one thing on numbers and another on symbols. Do not carry state between "
-    "runs, or through a span."
+    "runs, or through a span, and keep a family's coefficients rational."
 )
 _COMPARED_POINTS = 4
 _SMALL_SIZES, _LARGEST_SIZE = 7, 150

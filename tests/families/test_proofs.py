@@ -114,3 +114,13 @@ def test_a_formula_that_holds_only_at_small_sizes_is_marked_as_fitted():
     assert (formula.complete, formula.trust, formula.certificate) == (False, None, None)
     assert formula.to_json()["fitted"]
     assert all("only fitted" in text for text in (repr(formula), formula.to_latex()))
+
+
+def test_a_single_variable_keeps_its_sign_and_a_span_may_be_empty():
+    @lc.claim(n=lc.integers(0))
+    def claim(n):
+        lp = lc.Program()
+        x, loss = lp.variables("x", lc.span(1, n), low=0, high=1), lp.variable("loss", low=0)
+        return lc.optimum(lp.maximize(lc.sum(x[i] for i in lc.span(1, n)) - loss)) == n
+
+    assert drafted(claim).theorem.start.debts.trust == "checker"

@@ -34,7 +34,7 @@ from .solutions import sign_rows, total
 
 def combine(argument: Argument, goal: Tree, shows: Any, weights: Mapping[str, Any]) -> Tree:
     """Returns what it shows: unless that is given, the claim's own bound or else the weights'."""
-    program, labels = _owner(argument, list(weights), "row")
+    program, labels = _owner(argument, _names(weights, "row"), "row")
     terms = {
         label: _term(hint, program.rows[label].spans, argument)
         for label, hint in zip(labels, weights.values(), strict=True)
@@ -57,7 +57,7 @@ def combine(argument: Argument, goal: Tree, shows: Any, weights: Mapping[str, An
 
 
 def exhibit(argument: Argument, values: Mapping[str, Any]) -> None:
-    program, names = _owner(argument, list(values), "variable")
+    program, names = _owner(argument, _names(values, "variable"), "variable")
     terms = {name: _term(values[name], program.variables[name], argument) for name in names}
     for name, term in terms.items():
         if has(term, "at") or symbols(term) - argument.context.parameters - {
@@ -124,6 +124,14 @@ def summed(argument: Argument, over: written.Span, inequality: Callable[[Any], A
     for step in (step for step in inner if isinstance(step, dict) and "objective" in step):
         argument.take(step)
     return formula
+
+
+def _names(hint: object, kind: str) -> list[str]:
+    if not isinstance(hint, Mapping):
+        raise InputError(
+            f'this hint is a dict with a formula for each {kind}, as in {{"name": lambda i: 1 / i}}'
+        )
+    return list(hint)
 
 
 def _plain(tree: Tree) -> Tree:

@@ -136,8 +136,8 @@ def disagreement(family: Mapping[str, Any], point: Mapping[str, Any], problem: o
     at = {name: Fraction(number) for name, number in point.items()}
     own = {key: family[key] for key in ("sense", "variables", "rows", "objective")}
     program = read_program(own | {"optimum": "optimum", "feasible": "feasible"}, set(at))
-    model = model_of(written.parts_of(built))
     try:
+        model = model_of(written.parts_of(built))
         theirs = [
             (column_name(name, place), program.rows[name].relation[0] == "==", row)
             for name, place, row in rows(program, at)

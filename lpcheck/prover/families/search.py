@@ -33,6 +33,7 @@ from .. import inequalities
 from ..argument import Argument
 from ..budget import Budget
 from ..failure import Unproved
+from ..models import is_family
 from ..oracle import known
 from .algebra import at, expanded, minus, plus, slope_and_rest, tidy
 from .antidifference import misaligned, shape
@@ -50,8 +51,9 @@ def find_steps(context: Context, formula: Tree, budget: Budget) -> list[Any]:
         return _in_turn(context, formula, budget)
     others = [fact for fact in known(context.facts) if has(fact, "sum")]
     denial = positive_form(formula, False)
+    in_family = any(map(is_family, context.programs.values()))
     try:
-        if _has_indices(formula):
+        if _has_indices(formula) or (in_family and formula[0] == ">=" and _is_column(formula[1])):
             return _refute(Scope(context.fork(denial), Shared(budget, _refute)), [denial])
         if not others:
             return inequalities.find_steps(context, formula, budget)
