@@ -1,5 +1,6 @@
 """The values that a claim's parameters may take."""
 
+import sys
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,6 +9,8 @@ from typing import Any
 from lpcheck.checker.fields import brief, write_rational
 from lpcheck.exact.errors import InputError, unknown
 from lpcheck.exact.numbers import to_fraction
+
+from .instrument.runtime import as_written
 
 Value = int | Fraction
 Point = dict[str, Value]
@@ -81,6 +84,7 @@ def _domain(
             value if isinstance(value, str) and value.isidentifier() else to_fraction(value, "a domain's end")
         )
 
+    low, high, default = as_written(sys._getframe(2), low=low, high=high, default=default)
     bottom, top = end(low), None if high is None else end(high)
     is_open = open_low or open_high
     if (

@@ -44,8 +44,10 @@ def _working(work: Callable[[], Outcome]) -> Outcome:
 
 
 def _may_interrupt(frame: FrameType | None, caller: FrameType) -> bool:
-    """Not halfway through an import, which would leave a library broken."""
+    """Not in an import, which would leave a library broken, nor in a `__del__`, which cannot raise."""
     while frame and not frame.f_code.co_filename.startswith("<frozen importlib"):
+        if frame.f_code.co_name == "__del__":
+            return False
         if frame.f_back is caller:
             return frame.f_code is _working.__code__
         frame = frame.f_back

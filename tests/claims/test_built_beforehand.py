@@ -87,3 +87,16 @@ def test_it_is_undecided_with_a_line(judge, statements, conclusion):
 )
 def test_it_is_exact(judge, statements, conclusion):
     assert judge(statements, conclusion).verdict == "tight"
+
+
+@pytest.mark.parametrize(
+    "domain, end",
+    [
+        ("lc.rationals(0, 1 - 1e-18)", "1 - 1e-18"),
+        ("lc.rationals(0, high=1 - 2**-DEPTH)", "1 - 2**-DEPTH"),
+        ("lc.rationals(0, 0.1 + 0.2)", "0.3"),
+        ("lc.integers(1, int(0.29 * 100))", "29"),
+    ],
+)
+def test_the_end_of_a_domain_is_exact(judge, domain, end):
+    assert judge(f"D = {domain}", f"lc.quantity(D.high) == {end}").verdict == "tight"

@@ -10,7 +10,8 @@ import warnings
 from collections.abc import Container, Iterator
 from fractions import Fraction
 from functools import lru_cache
-from types import CodeType
+from itertools import islice
+from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 from lpcheck.exact.errors import InputError
@@ -161,6 +162,27 @@ def _defaults(source: str, filename: str, line: int) -> dict[int | str, CodeType
     }
 
 
+def arguments(frame: FrameType) -> dict[int | str, CodeType]:
+    """By place or by keyword, the formulas of plain arithmetic in the call that the frame is making."""
+    code = frame.f_code
+    position = next(islice(code.co_positions(), frame.f_lasti // 2, None))
+    if not (call := _calls(source_of(code.co_filename)).get(position)):
+        return {}
+    nodes: list[tuple[int | str, ast.expr]] = [*enumerate(call.args)]
+    nodes += ((keyword.arg or "", keyword.value) for keyword in call.keywords)
+    return {
+        key: compile(ast.Expression(node), code.co_filename, "eval")
+        for key, node in nodes
+        if not isinstance(node, ast.Constant | ast.Starred) and all(map(_is_arithmetic, ast.walk(node)))
+    }
+
+
+@lru_cache(maxsize=64)
+def _calls(source: str) -> dict[tuple[int | None, ...], ast.Call]:
+    calls = (node for node in ast.walk(parsed(source)) if isinstance(node, ast.Call))
+    return {(x.lineno, x.end_lineno, x.col_offset, x.end_col_offset): x for x in calls}
+
+
 def _called(node: ast.AST) -> str:
     function = getattr(node, "func", None)
     return getattr(function, "id", getattr(function, "attr", ""))
@@ -215,7 +237,7 @@ def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
     def is_made(node: Any, known: set[str]) -> bool:
         return any(is_conversion(x) or getattr(x, "id", "") in known for x in ast.walk(node))
 
-    def arguments() -> Iterator[tuple[str, Any]]:
+    def passed() -> Iterator[tuple[str, Any]]:
         """As in `make_claim(int(0.29 * 100))`, where a closure may keep the parameter."""
         functions = {node.name: node for node in parsed(source).body if isinstance(node, ast.FunctionDef)}
         for call in nodes:
@@ -227,7 +249,7 @@ def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
 
     nodes = list(ast.walk(parsed(source)))
     shared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
-    return [*within(parsed(source), (), set()), *arguments()]
+    return [*within(parsed(source), (), set()), *passed()]
 
 
 def converted(value: Any) -> Any:

@@ -18,7 +18,15 @@ from contextlib import contextmanager, suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial, reduce
-from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import (
+    BuiltinFunctionType,
+    CodeType,
+    FrameType,
+    FunctionType,
+    MethodType,
+    ModuleType,
+    SimpleNamespace,
+)
 from typing import Any
 
 from lpcheck.exact.errors import InputError
@@ -156,6 +164,26 @@ def exact_state(function: FunctionType, names: Namespace) -> Namespace:
         defaults = {name: getattr(function, name) for name in ("__defaults__", "__kwdefaults__")}
     marks = {EXACT: True, _EXACT_CELLS: EXACT in function.__globals__}
     return {"__globals__": found | marks, **defaults}
+
+
+def as_written(caller: FrameType, **given: Any) -> list[Any]:
+    """A call's arguments, in order, each exactly if plain Python has just worked it out from a formula."""
+    if _is_rewritten(caller.f_code) or not is_own(caller.f_code.co_filename):
+        return [*given.values()]
+    formulas, scopes = literals.arguments(caller), (caller.f_globals, caller.f_locals)
+
+    def exact(formula: CodeType | None, value: Any) -> Any:
+        if formula is None:
+            return value
+        with suppress(Exception), paused(), exact_constants() as watch, _run.open():
+            if eval(formula, *scopes) == value:
+                _require_support()
+                meant = eval(_rewritten(formula, id(formula)), *scopes)
+                return meant if type(meant) in RATIONAL and not watch.lost else value
+        return value
+
+    named = enumerate(given.items())
+    return [exact(formulas.get(name, formulas.get(place)), value) for place, (name, value) in named]
 
 
 def with_exact_operators(code: CodeType) -> CodeType:
