@@ -38,7 +38,8 @@ def beyond(form: Form, low: mpq, high: mpq, deadline: Deadline) -> Side | None:
     """For a feasible form, a point that costs less than `low`, or a proof that all cost above `high`."""
     folded, sources = _folded(form)
     model = scaled(folded, from_afar=False)
-    rough = None if model.is_wide else estimate(folded, model, _ROUGH, _FIRST_ITERATIONS, deadline)
+    iterations = max(_FIRST_ITERATIONS, len(form.rows) // 5)
+    rough = None if model.is_wide else estimate(folded, model, _ROUGH, iterations, deadline)
     if rough is None:
         return None
     guess = sum(map(mul, model.costs, rough.point))
