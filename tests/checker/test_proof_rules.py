@@ -262,6 +262,16 @@ def test_a_proof_from_given_formulas_has_just_those_and_they_must_be_evident(con
         assert rules.check_theorem(proved, rules.Debts()).conclusions
 
 
+@pytest.mark.parametrize("of_row", [False, True])
+def test_the_ends_of_a_span_must_be_defined(of_row):
+    spans = [["i", "1", "floor(1/n)"]]
+    lp = program({"cap": [*spans * of_row, "x <= 1"]}, variables={"x": [], "y": spans * (not of_row)})
+    stated = {"programs": [lp], "feasibility": "assumed"}
+    rules.check_theorem(theorem("0 <= 1", given=["n != 0"], **stated), rules.Debts())
+    with pytest.raises(checker.Rejected, match="optimum: spans"):
+        rules.check_theorem(theorem("0 <= 1", **stated), rules.Debts())
+
+
 def test_a_solver_step_needs_a_solver_that_confirms_it():
     proved = theorem("a^2 >= 0", {"solver": "a^2 >= 0"})
     debts = rules.Debts(lambda formula: True)

@@ -1,6 +1,10 @@
 """`lc.Program` on numbers, on symbols, and where the two would differ."""
 
+import dataclasses
+import decimal
+import functools
 import itertools
+import math
 import random
 from fractions import Fraction
 
@@ -10,6 +14,7 @@ import lpcheck as lc
 from lpcheck.claims.evaluation import Run, running
 from lpcheck.claims.family.program import family_of
 from lpcheck.prover.families import disagreement
+from lpcheck.prover.tracing import trace_at
 
 N = lc.Quantity(("symbol", "n"))
 FAR = 10**9
@@ -248,7 +253,116 @@ def by_text(lp, x, n):
         lp.require(x[i] <= 1 + len(f"{i}") // 10)
 
 
+def on_the_program(lp, x, n):
+    lp.cap = 2
+    for _ in lc.span(n, FAR):
+        lp.cap = 1
+
+
+def in_a_span(lp, x, n):
+    growing = lc.span(1, 1)
+    for i in lc.span(1, n):
+        lp.require(x[i] <= 1 + len(growing) // FAR)
+        growing.high += 1
+
+
+def in_a_cache(lp, x, n):
+    seen = functools.cache(lambda: [])
+    for _ in lc.span(1, n):
+        seen().append(0)
+
+
+class Shy:
+    count = 0
+
+    def __getstate__(self):
+        return None
+
+
+def left_out_of_a_pickle(lp, x, n):
+    shy = Shy()
+    for _ in lc.span(1, n):
+        shy.count += 1
+
+
+def in_a_module_passed_on(lp, x, n):
+    module = type(math)("tally")
+    module.count = 0
+
+    def step(owner):
+        owner.count += 1
+
+    for _ in lc.span(1, n):
+        step(module)
+
+
+def in_a_library(lp, x, n):
+    for _ in lc.span(1, n):
+        decimal.getcontext().prec += 0
+
+
+def in_an_import(lp, x, n):
+    for i in lc.span(1, n):
+        from random import randrange
+
+        lp.require(x[i] <= 1 + (randrange(FAR) == 0))
+
+
+KEPT = []
+
+
+def seen_by_a_closure_elsewhere(lp, x, n):
+    level = 2
+    KEPT[:] = [lambda: level]
+    for _ in lc.span(n, FAR):
+        level = 1
+    lp.require(x[1] <= KEPT[0]())
+
+
+def seen_in_place_of_the_index(lp, x, n):
+    i = 2
+    KEPT[:] = [(i for _ in range(1))]
+    for i in lc.span(n, FAR):
+        i = 1
+    lp.require(x[1] <= next(KEPT[0]))
+
+
+def seen_by_locals(lp, x, n):
+    level = 2
+    for _ in lc.span(n, FAR):
+        level = 1
+    lp.require(x[1] <= locals()["level"])
+
+
+def seen_by_a_handler(lp, x, n):
+    level = 2
+    for _ in lc.span(n, FAR):
+        level = 1
+    try:
+        next(iter(()))
+    except StopIteration:
+        lp.require(x[1] <= level)
+
+
+def left_unnoticed(lp, x, n):
+    def rows(_):
+        for i in lc.span(1, n):
+            lp.require(x[i] <= 1)
+            next(iter(()))
+
+    list(map(rows, [0]))
+    lc.Program()
+
+
+def counted_by_its_rows(lp, x, n):
+    for i in lc.span(1, n):
+        lp.require(x[i] <= 1 + lp.to_latex().count("leq") // FAR)
+
+
 TRICKS = [
+    *(on_the_program, in_a_span, in_a_cache, left_out_of_a_pickle, in_a_module_passed_on, in_a_library),
+    *(in_an_import, seen_by_a_closure_elsewhere, seen_in_place_of_the_index, seen_by_locals),
+    *(seen_by_a_handler, left_unnoticed, counted_by_its_rows),
     *(carried, flag_of_a_span_that_empties, in_a_list, in_a_closure, seen_by_a_closure, in_a_class),
     *(in_a_bound, in_an_iterator, in_a_generator, by_chance, by_a_walrus, enumerated, pythons_sum),
     *(zipped_through_a_generator, listed, measured, broken, returned, used_afterwards, made_inside),
@@ -269,6 +383,50 @@ def test_code_that_symbols_would_misread_is_refused_at_its_line(trick):
     with pytest.raises(lc.InputError, match=r"on symbols, .*test_program.py, line \d+"):
         traced(trick)
     assert family_of(greedy(N))  # and nothing is left over
+
+
+@pytest.mark.parametrize("use", [lc.Program.solve, lc.Program.to_cvxpy])
+def test_a_row_over_a_symbolic_span_is_not_taken_for_a_single_row(use):
+    lp = lc.Program()
+    y = lp.variable("y", high=2)
+    for _ in lc.span(N, FAR):
+        lp.require(y <= 1)
+    with pytest.raises(lc.InputError, match="a row has a symbolic span"):
+        use(lp.maximize(y))
+
+
+def test_a_claim_cannot_ask_whether_a_span_is_symbolic():
+    @lc.claim(n=lc.integers(1))
+    def asks(n):
+        return lc.quantity(lc.branch(n > FAR, 1 if lc.span(1, n).is_symbolic else 2, 1)) <= 1
+
+    with pytest.raises(lc.InputError, match="tells a symbol from a number"):
+        trace_at(asks, {})
+
+
+def test_two_loops_may_each_give_a_generator_a_variable_of_one_name():
+    def rows(lp, x, n):
+        for i in lc.span(1, n):
+            weight = 2 * i
+            lp.require(lc.sum(weight * x[j] for j in lc.span(1, i)) <= math.comb(4, 2), "early")
+        for i in lc.span(1, n):
+            weight = Fraction(1, 3) * i
+            lp.require(lc.sum(weight * x[j] for j in lc.span(i, n)) <= 1, "late")
+
+    assert list(traced(rows)["rows"]) == ["early", "late"]
+
+
+def test_a_loop_may_read_a_dataclass():
+    @dataclasses.dataclass(frozen=True)
+    class Prices:
+        unit: Fraction
+
+    def rows(lp, x, n):
+        prices = Prices(Fraction(1, 2))
+        for i in lc.span(1, n):
+            lp.require(x[i] <= prices.unit * i)
+
+    assert traced(rows)["rows"]["row"] == [["i", "1", "n"], "x[i] <= 1/2*i"]
 
 
 def test_a_branch_on_an_index_and_an_integer_variable_are_refused_on_symbols():

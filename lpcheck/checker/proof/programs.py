@@ -16,6 +16,7 @@ from .forms import Blocked
 from .syntax import name_of, parse
 from .terms import (
     ONE,
+    TRUE,
     ZERO,
     Tree,
     given,
@@ -146,7 +147,12 @@ def for_program(program: Program, facts: Facts) -> Obligations:
         obligations[f"row {name}"] = given(
             inside, defined(substitute(row.relation, values), facts, program.variables)
         )
-    return obligations
+    ends = []
+    for spans in (*program.variables.values(), *(row.spans for row in program.rows.values())):
+        nested = _summed(_Entry(spans, (), ZERO, None))
+        if defined(nested, facts.fork(), {}) is not TRUE:  # plain ends use up no names
+            ends.append(defined(nested, facts, {}))
+    return obligations | ({"spans": joined("and", ends)} if ends else {})
 
 
 def for_point(program: Program, values: Mapping[str, Tree], facts: Facts) -> tuple[Obligations, Tree]:

@@ -17,12 +17,17 @@ _TELLING = {
     *("format", "locals", "globals", "vars", "dir", "eval", "exec", "__class__", "tree", "rational"),
 }
 """These can tell a symbol from a number without raising an error."""
+_HIDING = {"open", "input", "setattr", "delattr", "__import__", "__dict__", "attrgetter", "methodcaller"}
+"""These reach state by a name that the code does not mention."""
+_READING_LOCALS = ("locals", "vars", "eval", "exec", "f_locals")
 
 
 class Body(NamedTuple):
     target: str
     temporaries: frozenset[str]
     """The variables that each pass sets before it reads them, and that nothing reads afterwards."""
+    derived: frozenset[str]
+    """Those of them that may hold something other than the index."""
     names: frozenset[str]
     """The globals and attributes that it mentions."""
     fault: str
@@ -52,17 +57,28 @@ def body_of(frame: FrameType) -> Body:
         fault = "a loop over a span is left early; end the span sooner, or use lc.branch"
     elif any(_collects(listing[position], depth) for position, depth in depths.items()):
         fault = "a comprehension over a span has no length; give lc.sum a generator, without brackets"
-    elif carried := next((name for name in sorted(temporaries) if _is_live(listing, head, name)), None):
+    elif reader := next((name for name in _READING_LOCALS if name in code.co_names), None):
+        fault = f"`{reader}` may read what a loop over a span sets"
+    elif carried := next((name for name in sorted(temporaries) if _is_live(code, head, name)), None):
         fault = (
             f"`{carried}` is set in a loop over a span, and read in its next pass or after it; "
             "write it as a formula in the index, or with lc.sum"
         )
-    return Body(stored[0] if stored else "i", temporaries, names, fault or _tells_symbols(steps))
+    derived = temporaries.intersection(stored[1:] if any(_accesses(steps[1])) else stored)
+    return Body(stored[0] if stored else "i", temporaries, derived, names, fault or _tells_symbols(steps))
 
 
 def names_in(code: CodeType) -> tuple[frozenset[str], str]:
     """The globals and attributes that a function mentions, and how it could tell a symbol from a number."""
     return frozenset(_names(_instructions(code))), _tells_symbols(_instructions(code))
+
+
+def sharing(code: CodeType, name: str) -> Iterator[CodeType]:
+    """The inner functions and generators that have this variable of the code as their own."""
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType) and name in inner.co_freevars:
+            yield inner
+            yield from sharing(inner, name)
 
 
 @lru_cache(maxsize=256)
@@ -93,7 +109,8 @@ def _collects(step: dis.Instruction, depth: int) -> bool:
     return step.opname in _COLLECTING and depth + dis.stack_effect(step.opcode, step.arg) <= step.argval
 
 
-def _is_live(listing: list[dis.Instruction], start: int, name: str) -> bool:
+def _is_live(code: CodeType, start: int, name: str) -> bool:
+    listing, handlers = _instructions(code), _handlers(code)
     seen, waiting = set(), [start]
     while waiting:
         if (position := waiting.pop()) not in seen:
@@ -102,7 +119,16 @@ def _is_live(listing: list[dis.Instruction], start: int, name: str) -> bool:
             if kind == "LOAD":
                 return True
             waiting += [] if kind else [target for target, _ in _successors(listing, position)]
+            waiting += [target for covered, target in handlers if listing[position].offset in covered]
     return False
+
+
+@lru_cache(maxsize=256)
+def _handlers(code: CodeType) -> list[tuple[range, int]]:
+    """The offsets that each handler of exceptions covers, and its position."""
+    offsets = [step.offset for step in _instructions(code)]
+    entries = dis.Bytecode(code).exception_entries  # type: ignore[attr-defined]
+    return [(range(entry.start, entry.end), bisect_left(offsets, entry.target)) for entry in entries]
 
 
 def _names(steps: list[dis.Instruction]) -> Iterator[str]:
@@ -119,6 +145,9 @@ def _tells_symbols(steps: list[dis.Instruction]) -> str:
         is_telling = step.opcode in dis.hasname and step.argval in _TELLING
         if is_telling or step.opname == "MATCH_CLASS":
             return f"`{step.argval if is_telling else 'match'}` treats an index otherwise than a number"
+        if step.opname == "IMPORT_NAME" or (step.opcode in dis.hasname and step.argval in _HIDING):
+            word = "import" if step.opname == "IMPORT_NAME" else step.argval
+            return f"`{word}` may reach state that a loop over a span changes unseen"
         if step.opname.startswith("FORMAT_"):
             rest = [later.opname for later in steps[position:]]
             end = next((k for k, name in enumerate(rest) if name in ("POP_TOP", "RAISE_VARARGS")), len(rest))

@@ -45,6 +45,8 @@ def model_of(parts: Parts) -> Model:
 
     names, rows = Names(), {}
     for row in parts.rows:
+        if row.loops:
+            raise located("a row has a symbolic span; a program on symbols is for a proof", row.place)
         name = names.new(row.name, column_name("", row.numbers))
         rows[name] = row.relation[0], form(("-", *row.relation[1:]), row.place)
     return Model(parts.sense, columns, rows, form(parts.objective, parts.place))

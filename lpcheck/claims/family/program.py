@@ -66,15 +66,18 @@ class Program:
         return self._aim("max", objective)
 
     def solve(self, seconds: float | None = None, /) -> Solution:
+        self._outside_loops("a program is solved")
         return numeric.solve(self._parts, seconds)
 
     def to_cvxpy(self) -> "cp.Problem":
         """With the objective that was given last."""
         from .modelling import to_cvxpy
 
+        self._outside_loops("a program is converted")
         return to_cvxpy(self._parts)
 
     def to_latex(self) -> str:
+        self._outside_loops("a program is printed")
         return symbolic.as_latex(self._parts)
 
     def _repr_latex_(self) -> str:

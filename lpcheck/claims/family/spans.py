@@ -21,7 +21,7 @@ from ..arithmetic import Number
 from ..evaluation import progress
 from ..quantity import Quantity, is_symbolic, tree_of
 from . import bytecode
-from .state import Unseen, snapshot
+from .state import Unseen, captured, snapshot
 from .trees import Tree, added, rational, with_plain_indices
 
 Place = tuple[str, int]
@@ -38,6 +38,7 @@ class Loop:
     high: Tree
     frame: FrameType
     place: Place
+    is_finished: bool = False
 
 
 class _Open(threading.local):
@@ -99,6 +100,7 @@ def sum(terms: Iterable[Number]) -> Number:
             trees.append(tree)
     finally:
         _open.summed.pop()
+    require_finished(_open.loops[outer:])
     total = added(trees)
     return total if isinstance(total, Fraction) else Quantity(total)
 
@@ -121,6 +123,12 @@ def open_loops() -> list[Loop]:
             _open.loops.remove(loop)
             raise refusal("a loop over a span is left early", loop.place)
     return list(_open.loops)
+
+
+def require_finished(loops: Iterable[Loop]) -> None:
+    for loop in loops:
+        if not loop.is_finished:
+            raise refusal("a loop over a span is left early", loop.place)
 
 
 def forget_failed_loops() -> None:
@@ -184,6 +192,7 @@ class _Pass:
         for name in {**self.before, **after}:
             if self.before.get(name) != after.get(name):
                 raise refusal(f"a loop over a span changes {name}", self.loop.place)
+        self.loop.is_finished = True
         raise StopIteration
 
     def _begin(self, frame: FrameType, place: Place) -> Quantity:
@@ -193,6 +202,8 @@ class _Pass:
         self.body = bytecode.body_of(frame)
         if self.body.fault:
             raise refusal(self.body.fault, place)
+        if name := captured(frame, self.body):
+            raise refusal(f"`{name}` is set in a loop over a span, and read by an earlier function", place)
         self.before = self._state(frame, place)
         index = f"{self.body.target}#{next(_serials)}"
         self.loop = Loop(index, tree_of(self.over.low), tree_of(self.over.high), frame, place)

@@ -1,17 +1,37 @@
 """A snapshot of all that a loop can reach, to see whether a pass leaves anything behind for the next."""
 
+import gc
+import inspect
 import io
 import pickle
 import sys
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from types import CellType, FrameType, FunctionType, MethodType, ModuleType
+from dataclasses import is_dataclass
+from decimal import Decimal
+from types import (
+    BuiltinFunctionType,
+    CellType,
+    FrameType,
+    FunctionType,
+    GeneratorType,
+    MappingProxyType,
+    MethodType,
+    ModuleType,
+)
 from typing import Any
 
 from ..quantity import Condition, Quantity
-from .bytecode import Body, names_in
+from .bytecode import Body, names_in, sharing
 
-_LIBRARIES = {*sys.stdlib_module_names, "lpcheck", "numpy", "scipy", "sympy", "cvxpy"}
+_STATELESS = {
+    *("builtins", "math", "cmath", "fractions", "numbers", "operator", "itertools", "functools", "string"),
+    *("collections", "copy", "copyreg", "dataclasses", "enum", "typing", "abc", "types", "statistics"),
+    *("bisect", "heapq", "re", "contextlib", "lpcheck", "numpy", "scipy", "sympy", "cvxpy"),
+}
+"""The rest of the standard library has clocks, files, threads and settings, which no snapshot shows."""
+_LIBRARIES = {name.lstrip("_") for name in sys.stdlib_module_names} | _STATELESS
+_INLINE = ("<genexpr>", "comp>")
 
 
 class Unseen(Exception):
@@ -22,37 +42,65 @@ def snapshot(frame: FrameType, body: Body, kept: list[object]) -> dict[str, byte
     """By name. `kept` holds each object that is recorded by its identity, so that no other takes it."""
     own = {} if frame.f_locals is frame.f_globals else frame.f_locals
     roots = _mentioned(frame.f_globals, body.names) | dict(own)
-    found = {}
-    for name, value in roots.items():
-        if name not in body.temporaries and name.isidentifier():
-            file = io.BytesIO()
-            try:
-                _Recorder(file, body.names, kept).dump(value)
-            except Unseen as error:
-                raise Unseen(f"in `{name}`, {error}") from None
-            except Exception:
-                raise Unseen(f"`{name}` may hold state that a loop over a span changes unseen") from None
-            found[name] = file.getvalue()
-    return found
+    roots = {name: v for name, v in roots.items() if name not in body.temporaries and name.isidentifier()}
+    names = set(body.names)
+    while True:  # one root may be a function that names an attribute of another
+        known = len(names)
+        found = {name: _recorded(name, value, names, kept) for name, value in roots.items()}
+        if len(names) == known:
+            return found
+
+
+def captured(frame: FrameType, body: Body) -> str | None:
+    """A variable that the loop sets, and that a function or a generator made before it can still read.
+
+    The index needs no such care, since its symbol is refused wherever it turns up after the loop.
+    """
+    for name in sorted(body.derived):
+        codes = list(sharing(frame.f_code, name))
+        for holder in gc.get_referrers(*codes) if codes else ():
+            # Any other function is that of a generator or a comprehension, which no code can call again.
+            is_function = isinstance(holder, FunctionType) and not holder.__code__.co_name.endswith(_INLINE)
+            if is_function or (isinstance(holder, GeneratorType) and holder.gi_frame):
+                return name
+    return None
+
+
+def _recorded(name: str, value: object, names: set[str], kept: list[object]) -> bytes:
+    file = io.BytesIO()
+    try:
+        _Recorder(file, names, kept).dump(value)
+    except Unseen as error:
+        raise Unseen(f"in `{name}`, {error}") from None
+    except Exception:
+        raise Unseen(f"`{name}` may hold state that a loop over a span changes unseen") from None
+    return file.getvalue()
 
 
 def _mentioned(namespace: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     return {name: namespace[name] for name in sorted(names) if name in namespace}
 
 
-def _package(module: object) -> str:
-    return str(module).partition(".")[0]
+def _package(value: Any) -> str:
+    """That of a module, a function or a class, and otherwise of the value's class."""
+    if isinstance(value, ModuleType | FunctionType):
+        module = (value.__globals__ if isinstance(value, FunctionType) else vars(value)).get("__name__")
+    else:
+        module = (value if isinstance(value, type | BuiltinFunctionType) else type(value)).__module__
+    return str(module or "builtins").partition(".")[0].lstrip("_")
 
 
 class _Recorder(pickle.Pickler):
     """Pickles data as it is, and code as the data that it can reach. Nothing is ever unpickled."""
 
-    def __init__(self, file: io.BytesIO, names: frozenset[str], kept: list[object]) -> None:
+    def __init__(self, file: io.BytesIO, names: set[str], kept: list[object]) -> None:
         super().__init__(file, protocol=4)
         self.names, self.kept = names, kept
-        self.seen: set[tuple[int, frozenset[str]]] = set()
+        self.seen: set[int] = set()
 
     def persistent_id(self, value: Any) -> Any:
+        if type(value) in (int, str, tuple, list, dict):
+            return None
         if isinstance(value, Quantity | Condition):
             self.kept.append(value.tree)
             return [id(value.tree)]
@@ -63,32 +111,55 @@ class _Recorder(pickle.Pickler):
         if isinstance(value, MethodType):
             return [value.__self__, value.__func__]
         if isinstance(value, staticmethod | classmethod | property):
-            return [value.fget if isinstance(value, property) else value.__func__]
-        is_code = isinstance(value, FunctionType | ModuleType | type) or "__wrapped__" in dir(value)
-        if not is_code and _package(type(value).__module__) != "lpcheck":
-            return None
+            return [value.fget, value.fset] if isinstance(value, property) else [value.__func__]
+        if isinstance(value, MappingProxyType):
+            return [dict(value)]
+        package = _package(value)
+        is_callable = isinstance(value, FunctionType | BuiltinFunctionType | type) and value is not Decimal
+        if is_callable and package in _LIBRARIES and package not in _STATELESS:
+            raise Unseen(f"`{package}` may hold state that a loop over a span changes unseen")
+        is_code = isinstance(value, FunctionType | ModuleType | type)
+        is_wrapper = package in _LIBRARIES and "__wrapped__" in dir(value)
+        is_opaque = is_code or is_wrapper or package == "lpcheck"
+        if id(value) in self.seen or (package in _LIBRARIES and not is_opaque):
+            return [id(value)] if is_opaque else None
         self.kept.append(value)
-        if not is_code or (id(value), self.names) in self.seen:
-            return [id(value)]
-        self.seen.add((id(value), self.names))
-        return [id(value), self._inside(value)]
+        self.seen.add(id(value))
+        if not is_opaque:  # its class may leave attributes out of a pickle
+            return [type(value), object.__getstate__(value), value]
+        return [id(value), self._inside(value, package)]
 
-    def _inside(self, code: Any) -> Any:
-        if isinstance(code, ModuleType):
-            return None if _package(code.__name__) == "lpcheck" else _mentioned(vars(code), self.names)
-        if isinstance(code, type):
-            if _package(code.__module__) in _LIBRARIES:
-                return None
-            members = {k: v for k, v in vars(code).items() if callable(v) or not k.startswith(("__", "_abc"))}
-            return members, code.__bases__
-        if not isinstance(code, FunctionType):
-            return code.__wrapped__
-        package = _package(code.__globals__.get("__name__"))
-        held = code.__closure__, code.__defaults__, code.__kwdefaults__, vars(code)
+    def _inside(self, value: Any, package: str) -> Any:
+        is_wrapping_users = str(getattr(value, "__module__", "")).partition(".")[0] not in _LIBRARIES
+        if isinstance(value, ModuleType) and package != "lpcheck":
+            return _mentioned(vars(value), self.names)
         if package in _LIBRARIES:
-            return None if package == "lpcheck" else vars(code).get("__wrapped__")
-        names, fault = names_in(code.__code__)
+            attributes = getattr(value, "__dict__", {})
+            data = {k: v for k, v in _mentioned(attributes, self.names).items() if not _is_library_code(v)}
+            if package == "lpcheck" or not is_wrapping_users:
+                return data, attributes.get("__wrapped__")
+            calls = tuple(value.cache_info()) if hasattr(value, "cache_info") else None
+            return dict(attributes), calls, getattr(value, "__closure__", None)
+        if isinstance(value, type):
+            members = {k: v for k, v in vars(value).items() if _is_own_member(value, k, v)}
+            named = {k: v for k, v in _mentioned(vars(value), self.names).items() if not callable(v)}
+            return members, named, value.__bases__
+        names, fault = names_in(value.__code__)
         if fault:
             raise Unseen(fault)
         self.names |= names
-        return held, _mentioned(code.__globals__, names)
+        held = value.__closure__, value.__defaults__, value.__kwdefaults__, vars(value)
+        return held, _mentioned(value.__globals__, names)
+
+
+def _is_own_member(owner: type, name: str, member: Any) -> bool:
+    """Not Python's bookkeeping, nor a method by which a dataclass compares, prints or guards its fields."""
+    if is_dataclass(owner) and isinstance(member, FunctionType) and name != "__init__":
+        return bool(inspect.unwrap(member).__code__.co_filename != "<string>" or not name.startswith("__"))
+    return callable(member) or not name.startswith(("__", "_abc"))
+
+
+def _is_library_code(value: object) -> bool:
+    """It holds nothing of the user's, and may first appear when it is first asked for."""
+    is_code = isinstance(value, type | ModuleType) or hasattr(type(value), "__get__")
+    return is_code and _package(value) in _LIBRARIES

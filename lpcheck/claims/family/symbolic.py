@@ -11,7 +11,7 @@ from lpcheck.exact.errors import InputError
 
 from .. import printing
 from .parts import Names, Parts
-from .spans import Loop, Place, located, refusal
+from .spans import Loop, Place, located, refusal, require_finished
 from .trees import ZERO, Tree, unnamed, with_plain_indices
 from .variables import Entry, Variables, column_name
 
@@ -35,6 +35,7 @@ def fields(parts: Parts, reserved: Collection[str]) -> dict[str, Any]:
         trees += [end for entry in _entries(variables) for end in entry[1:] if end is not None]
     for loops in (*(v.loops for v in parts.variables.values()), *(row.loops for row in parts.rows)):
         trees += [end for loop in loops for end in (loop.low, loop.high)]
+    require_finished(loop for row in parts.rows for loop in row.loops)
     parameters = set(reserved).union(*(terms.symbols(unnamed(tree)) for tree in trees))
     if clash := sorted(parameters & parts.variables.keys()):
         raise InputError(f"{clash[0]} names both a variable and a parameter; rename the variable")

@@ -27,6 +27,8 @@ class Entry(NamedTuple):
 
 class Variables:
     def __init__(self, name: str, spans: Sequence[Extent], low: Bound, high: Bound, integer: bool) -> None:
+        if spans and callable(spans[0]):  # once, as on numbers
+            spans = (spans[0](), *spans[1:])
         self.name, self.spans, self.bounds, self.integer = Name(name), spans, (low, high), integer
         self.entries: dict[tuple[int, ...], Entry] = {}
         self.loops: list[Loop] = []

@@ -40,6 +40,8 @@ _SHOWING = {"lpcheck", "cvxpy", "logging", "warnings"}
 """They take text only as a name or a message."""
 _ELSEWHERE = {"concurrent", "threading", "multiprocessing", "joblib", "asyncio"}
 _METHODS = {"maximum", "minimum", "implies"}
+_OF_FAMILIES = {"entries", "generic", "loops", "is_symbolic"}
+"""What a variable or a span holds in one way on numbers, and in another on symbols."""
 _SIGNS = {"sign", "is_nonneg", "is_nonpos", "is_zero", "is_pos", "is_neg", "is_convex", "is_concave"}
 _OF_SYMPY: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("sympify", "simplify", "expand", "factor", "together", "cancel"), lambda value: value),
@@ -148,6 +150,9 @@ def read(owner: Any, name: str) -> None:
     """An attribute."""
     if not tracing.get():
         return
+    is_inner = name in _OF_FAMILIES or (name.startswith("_") and not name.endswith("__"))
+    if is_inner and str(type(owner).__module__).startswith("lpcheck.claims.family."):
+        _refuse(f"`.{name}`")
     is_telling = name in {"cvxpy": _SIGNS, "numpy": ("dtype",)}.get(library(type(owner)), ())
     if _holds_symbol(owner) if is_telling else name not in _METHODS and _is_symbol(owner):
         _refuse(f"`.{name}`")
