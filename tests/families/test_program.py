@@ -359,10 +359,29 @@ def counted_by_its_rows(lp, x, n):
         lp.require(x[i] <= 1 + lp.to_latex().count("leq") // FAR)
 
 
+def in_a_metaclass(lp, x, n):
+    class Counting(type):
+        def step(cls):
+            KEPT.append(0)
+
+    counted = Counting("Counted", (), {})
+    for _ in lc.span(1, n):
+        counted.step()
+
+
+def in_a_deleter(lp, x, n):
+    class Counted:
+        step = property(fdel=lambda _: KEPT.append(0))
+
+    counted = Counted()
+    for _ in lc.span(1, n):
+        del counted.step
+
+
 TRICKS = [
     *(on_the_program, in_a_span, in_a_cache, left_out_of_a_pickle, in_a_module_passed_on, in_a_library),
     *(in_an_import, seen_by_a_closure_elsewhere, seen_in_place_of_the_index, seen_by_locals),
-    *(seen_by_a_handler, left_unnoticed, counted_by_its_rows),
+    *(seen_by_a_handler, left_unnoticed, counted_by_its_rows, in_a_metaclass, in_a_deleter),
     *(carried, flag_of_a_span_that_empties, in_a_list, in_a_closure, seen_by_a_closure, in_a_class),
     *(in_a_bound, in_an_iterator, in_a_generator, by_chance, by_a_walrus, enumerated, pythons_sum),
     *(zipped_through_a_generator, listed, measured, broken, returned, used_afterwards, made_inside),

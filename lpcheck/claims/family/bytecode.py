@@ -17,7 +17,10 @@ _TELLING = {
     *("format", "locals", "globals", "vars", "dir", "eval", "exec", "__class__", "tree", "rational"),
 }
 """These can tell a symbol from a number without raising an error."""
-_HIDING = {"open", "input", "setattr", "delattr", "__import__", "__dict__", "attrgetter", "methodcaller"}
+_HIDING = {
+    *("open", "input", "setattr", "delattr", "__import__", "__dict__", "attrgetter", "methodcaller"),
+    "Dummy",  # sympy counts them
+}
 """These reach state by a name that the code does not mention."""
 _READING_LOCALS = ("locals", "vars", "eval", "exec", "f_locals")
 

@@ -111,7 +111,7 @@ class _Recorder(pickle.Pickler):
         if isinstance(value, MethodType):
             return [value.__self__, value.__func__]
         if isinstance(value, staticmethod | classmethod | property):
-            return [value.fget, value.fset] if isinstance(value, property) else [value.__func__]
+            return [value.fget, value.fset, value.fdel] if isinstance(value, property) else [value.__func__]
         if isinstance(value, MappingProxyType):
             return [dict(value)]
         package = _package(value)
@@ -132,7 +132,8 @@ class _Recorder(pickle.Pickler):
     def _inside(self, value: Any, package: str) -> Any:
         is_wrapping_users = str(getattr(value, "__module__", "")).partition(".")[0] not in _LIBRARIES
         if isinstance(value, ModuleType) and package != "lpcheck":
-            return _mentioned(vars(value), self.names)
+            lazy = () if package in _LIBRARIES else ("__getattr__",)
+            return _mentioned(vars(value), self.names.union(lazy))
         if package in _LIBRARIES:
             attributes = getattr(value, "__dict__", {})
             data = {k: v for k, v in _mentioned(attributes, self.names).items() if not _is_library_code(v)}
@@ -143,7 +144,7 @@ class _Recorder(pickle.Pickler):
         if isinstance(value, type):
             members = {k: v for k, v in vars(value).items() if _is_own_member(value, k, v)}
             named = {k: v for k, v in _mentioned(vars(value), self.names).items() if not callable(v)}
-            return members, named, value.__bases__
+            return members, named, value.__bases__, type(value)
         names, fault = names_in(value.__code__)
         if fault:
             raise Unseen(fault)
