@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction as F
-from math import gcd
+from math import gcd, sin
 
 import cvxpy as cp
 import pytest
@@ -120,7 +120,7 @@ def test_assert_holds_fails_unless_points_were_judged_and_held():
     for function, message in (
         (lambda x, y: lc.quantity(x) <= y, "counterexample +x=1 y=0"),
         (lambda x, y: lc.assume(x > 2), "0 met the hypotheses"),
-        (lambda x, y: lc.quantity(x) <= 3.141592653589793, "undecided"),
+        (lambda x, y: lc.quantity(x) <= 1 + sin(1), "undecided"),
     ):
         with pytest.raises(AssertionError, match=message):
             lc.assert_holds(lc.claim(**BOX)(function), points=50)

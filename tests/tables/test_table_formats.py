@@ -33,9 +33,10 @@ def odd(α, gap):
 
 @lc.claim(n=lc.integers(0))
 def extremes(n):
+    import math
     import cvxpy as cp
     x = cp.Variable()
-    limits = [[], [x <= 0, x >= 1], [x <= 2**0.5], [x <= lc.constant(10**400)]][n]
+    limits = [[], [x <= 0, x >= 1], [x <= (math.sin(1) if n == 2 else 0)], [x <= lc.constant(10**400)]][n]
     return lc.optimum(cp.Problem(cp.Maximize(x), limits)) <= 1
 '''
 PRODUCT = ("table", "mine.py:product", "n=0..3", "x=1/3,0.5")
