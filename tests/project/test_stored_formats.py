@@ -19,6 +19,12 @@ ESTABLISHED = {
     "1-lp-optimal": "exactly 6/25",
     "1-lp-unbounded": "unbounded",
     "1-population": "ILA wins",
+    "1-proof-family": "for all integer n with n >= 1: optimum <= n*(n + 1)/2",
+    "1-proof-formula": "optimum == s, s >= 1 => feasible > 0 and optimum == 1, s <= 1 or s >= 1",
+    "1-proof-lp": "for all integer m with m >= 1: optimum <= 2 - 1/m",
+    "1-proof-points": "proved in 2 cases, for the integers n from 1 to 2",
+    "1-real-lp": "has the maximum exp(-1)/2",
+    "1-tree": "(2 integer) and 2 constraints is exactly 20",
 }
 
 
