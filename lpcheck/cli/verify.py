@@ -1,8 +1,10 @@
 """`lpcheck verify`: check certificates."""
 
 import os
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
     from lpcheck.api import Claim
 
 _PATH = click.Path(path_type=Path, readable=False)
+_ALONE_SECONDS, _FEW_FILES, _WORTH_SPREADING = 0.3, 40, 10
+"""Workers start if more than a few files are left, and many times as many as were checked in this time."""
 
 
 @click.command("verify")
@@ -34,6 +38,42 @@ def command(
     A folder stands for every .json file below it. Exits with 1 if a certificate is rejected, and otherwise
     with 2 if a file cannot be read as one.
     """
+    files = [file for path in paths for file in list(_files(path)) or [path]]
+    reports = []
+    for report in _reports(files, problem, reference, seconds):
+        reports.append(report)
+        _show(report, as_json)
+    statuses = [report["status"] for report in reports]
+    if len(reports) > 1 and not as_json:
+        partly = sum(report.get("scope") == "arithmetic" for report in reports)
+        rest = f", {partly} of them in their arithmetic only" if partly else ""
+        click.echo(f"{statuses.count('verified')} of {len(reports)} certificates verified{rest}")
+    return FOUND if "rejected" in statuses else BAD_INPUT if "unreadable" in statuses else DONE
+
+
+def _reports(
+    files: list[Path], problem: Path | None, reference: str | None, seconds: float | None
+) -> Iterator[dict[str, str]]:
+    """In order. A long batch goes on on all cores, and comes back here if a worker is lost."""
+    check, started, done = _checking(problem, reference, seconds), time.monotonic(), 0
+    while done < len(files) and time.monotonic() - started < _ALONE_SECONDS:
+        yield check(files[done])
+        done += 1
+    left = files[done:]
+    is_long = len(left) > max(_FEW_FILES, _WORTH_SPREADING * done)
+    if is_long and not reference and all(map(os.path.isfile, left)):  # a user's file is run only here
+        from lpcheck.papers.parallel import spread
+
+        with suppress(RuntimeError, MemoryError, OSError):
+            for report in spread(partial(_in_worker, os.getcwd(), problem, seconds), left):
+                yield report
+                done += 1
+    yield from map(check, files[done:])
+
+
+def _checking(
+    problem: Path | None, reference: str | None, seconds: float | None
+) -> Callable[[Path], dict[str, str]]:
     claim, claims = None, {}
     if reference:
         from lpcheck.papers.catalogue import load, select
@@ -43,17 +83,12 @@ def command(
             claims = {entry.statement.id: entry.statement.claim for entry in entries}
             if len(entries) == 1 and not is_whole:
                 claim = entries[0].statement.claim or load(reference)  # which says why there is none
-    reports = []
-    for path in paths:
-        for file in list(_files(path)) or [path]:
-            reports.append(report := _verify(file, problem, claim or _named(file, claims), seconds))
-            _show(report, as_json)
-    statuses = [report["status"] for report in reports]
-    if len(reports) > 1 and not as_json:
-        partly = sum(report.get("scope") == "arithmetic" for report in reports)
-        rest = f", {partly} of them in their arithmetic only" if partly else ""
-        click.echo(f"{statuses.count('verified')} of {len(reports)} certificates verified{rest}")
-    return FOUND if "rejected" in statuses else BAD_INPUT if "unreadable" in statuses else DONE
+    return lambda file: _verify(file, problem, claim or _named(file, claims), seconds)
+
+
+def _in_worker(folder: str, problem: Path | None, seconds: float | None, file: Path) -> dict[str, str]:
+    os.chdir(folder)  # a worker outlives the command that started it
+    return _verify(file, problem, None, seconds)
 
 
 def _named(file: Path, claims: "Mapping[str, Claim | None]") -> "Claim | None":

@@ -8,6 +8,7 @@ from functools import partial
 
 from lpcheck.api import Claim
 from lpcheck.claims.result import Result
+from lpcheck.exact.collector import rarely_collected
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.interruption import Interrupted
 from lpcheck.prover.budget import Budget
@@ -108,6 +109,7 @@ def _find_and_examine(job: tuple[str, int], folder: str, options: Options, end: 
     return _examine(select(job[0]).entries[0], job[1], options, end)
 
 
+@rarely_collected()
 def _examine(entry: Entry, waiting: int, options: Options, end: float | None) -> Finding:
     statement, paper = entry.statement, entry.paper
     finding = partial(

@@ -16,6 +16,7 @@ from lpcheck.checker.budget import BASE_SECONDS, Budget, earn, limited
 from lpcheck.checker.fields import rational
 from lpcheck.checker.proof.rules import Solver
 from lpcheck.exact.branching.watching import finishing, recalling
+from lpcheck.exact.collector import rarely_collected
 from lpcheck.exact.errors import InputError
 from lpcheck.exact.text import printable
 
@@ -55,6 +56,7 @@ def verify(
     return examine(certificate, problem, claim, seconds).statement
 
 
+@rarely_collected()
 def examine(
     certificate: "dict[str, Any] | str | os.PathLike[str]",
     problem: "str | os.PathLike[str] | None",

@@ -61,6 +61,7 @@ def short_scan(
     budget: Budget,
     points: int,
     goal: Goal,
+    near_only: bool = False,
 ) -> SearchResult:
     """To hold a proof against. A family's large sizes cost much, and show no more than small ones."""
     if traced and has_family(traced):
@@ -71,10 +72,10 @@ def short_scan(
             if isinstance(domain.low, int | Fraction) and domain.low % 1 == 0
         }
         with suppress(InputError):
-            scan = search(claim, small | claim.named(ranges), 0, budget.left(), points, goal)
+            scan = search(claim, small | claim.named(ranges), 0, budget.left(), points, goal, near_only)
             if scan.examples:
                 return scan
-    return search(claim, ranges, 0, budget.left(), points, goal)
+    return search(claim, ranges, 0, budget.left(), points, goal, near_only)
 
 
 def has_family(traced: Trace) -> bool:

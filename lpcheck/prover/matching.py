@@ -12,6 +12,7 @@ from lpcheck.claims.certificates import confirm
 from lpcheck.claims.definition import Definition
 from lpcheck.claims.domains import Point, words
 from lpcheck.claims.evaluation import blame, source_file
+from lpcheck.claims.instrument.ownership import is_shipped
 from lpcheck.claims.result import Result
 from lpcheck.exact.interruption import Interrupted
 from lpcheck.exact.solution import Certificate
@@ -35,6 +36,7 @@ def match(
     if ranges is None or write_ranges(ranges) != certificate["ranges"]:
         raise Rejected(f"its ranges are not those of {claim.id}")
     scan, budget = None, Budget(_SECONDS + _CASE_SECONDS * len(certificate["cases"]))
+    is_ours = is_shipped(source_file(claim.function))  # the audit compares these far out
     for fixed, case in zip(points_of(ranges), certificate["cases"], strict=True):
         where = f"{f'at {words(fixed)} ' * bool(fixed)}{claim.id}"
         if "theorem" not in case and len(fixed) == len(claim.domains):
@@ -61,7 +63,7 @@ def match(
             require(case["theorem"][key] == statement[key], f"{where} has other {key} than the certificate")
         is_read = sum(source.is_lp for source in traced.sources) == len(statement["programs"])
         require(is_read or certificate["trust"] == "cited", f"it leaves out an LP of {claim.id}")
-        scan = scan or short_scan(claim, traced, claim.ranges, budget, _SCANNED_POINTS, "census")
+        scan = scan or short_scan(claim, traced, claim.ranges, budget, _SCANNED_POINTS, "census", is_ours)
         if (point := disagreement(claim, traced, fixed, scan, budget)) is not None:
             raise Rejected(DISAGREES.format(words(point)))
 

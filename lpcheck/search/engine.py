@@ -45,6 +45,7 @@ def search(
     seconds: float | None,
     points: int | None,
     goal: Goal,
+    near_only: bool = False,
 ) -> SearchResult:
     if seconds is None and points is None:
         raise InputError("a search needs a limit; give seconds or points")
@@ -60,7 +61,8 @@ def search(
     if points and is_shipped(source_file(claim.function)):  # the paper's claims are scanned a hundred at once
         allowance *= _PAPER_SHARE
     with suppress(Exhausted):
-        if visits.space.limits != space.limits:  # a huge range is sampled evenly only if its far end is cheap
+        # A huge range is sampled evenly only if its far end is cheap.
+        if visits.space.limits != space.limits and not near_only:
             for _ in _visit_simple_points(visits, _PILOT_POINTS):
                 pass
             far.follow_main_paths(allowance)
@@ -69,6 +71,8 @@ def search(
     near = _explore(visits, generator, min(_SIMPLE_POINTS, (points or math.inf) / 4), goal, points)
     if goal == "first" and visits.simplest_violation is not None:
         exhaustive = False
+    elif near_only:
+        exhaustive = _to_the_end(near)
     elif points:
         exhaustive = _one_after_the_other(near, far, allowance)
     else:
@@ -100,13 +104,17 @@ def search(
     )
 
 
-def _one_after_the_other(near: Iterator[object], far: Far, allowance: float) -> bool:
-    """Returns whether every near point was visited. No clock has a say in the order."""
-    exhaustive = False
+def _to_the_end(near: Iterator[object]) -> bool:
     with suppress(Exhausted):
         for _ in near:
             pass
-        exhaustive = True
+        return True
+    return False
+
+
+def _one_after_the_other(near: Iterator[object], far: Far, allowance: float) -> bool:
+    """Returns whether every near point was visited. No clock has a say in the order."""
+    exhaustive = _to_the_end(near)
     with suppress(Exhausted):
         far.follow_main_paths(allowance)
         far.follow_further_paths(min(allowance * _FURTHER_SHARE, 1.2 * allowance - far.spent))
