@@ -1,10 +1,13 @@
 import json
+import os
+import pickle
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import lpcheck as lc
 from lpcheck import cli
 
 settings.register_profile(
@@ -33,6 +36,38 @@ def lpcheck(capsys):
         return Run(code, *capsys.readouterr())
 
     return run
+
+
+class SharedAudit:
+    """The findings on the bundled paper. Each is made once, by the first of pytest's workers to need it."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        folder.mkdir(exist_ok=True)
+
+    def __call__(self, name):
+        stored = self.folder / f"{name}.pickle"
+        if not stored.exists():
+            self._begun(name).touch()
+            (finding,) = lc.audit(name)
+            draft = self.folder / f"{os.getpid()}.draft"
+            draft.write_bytes(pickle.dumps(finding))
+            draft.replace(stored)
+        return pickle.loads(stored.read_bytes())
+
+    def of_all(self, names):
+        # What another worker has begun is left to the end, so that two share the work and neither waits.
+        found = {name: self(name) for name in names if not self._begun(name).exists()}
+        return {name: found.get(name) or self(name) for name in names}
+
+    def _begun(self, name):
+        return self.folder / f"{name}.begun"
+
+
+@pytest.fixture(scope="session")
+def audited(tmp_path_factory):
+    own = tmp_path_factory.getbasetemp()
+    return SharedAudit((own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "findings")
 
 
 @pytest.fixture

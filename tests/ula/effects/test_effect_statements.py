@@ -28,15 +28,15 @@ REFUTED = {
 }
 
 
-def audit(name, goal="census"):
+def prove_afresh(name):
     statement = BY_ID[name]
-    scan = search(statement.claim, statement.ranges, 0, None, statement.points, goal)
+    scan = search(statement.claim, statement.ranges, 0, None, statement.points, "largest")
     return prove(statement.claim, 300, scan)
 
 
 @pytest.mark.parametrize("name", [statement.id for statement in STATEMENTS if statement.claim])
-def test_status(name):
-    derivation, statement = audit(name), BY_ID[name]
+def test_status(audited, name):
+    derivation, statement = audited(name).derivation, BY_ID[name]
     expected = "refuted" if name in REFUTED else "tested" if name == "theorem-E.4" else "proved"
     assert derivation.status == expected, derivation.reason
     assert not derivation.scan.counts["undecided"]
@@ -75,7 +75,7 @@ def test_status(name):
 def test_an_altered_formula_fails(monkeypatch, name, formula, alter):
     printed = getattr(closed_forms, formula)
     monkeypatch.setattr(closed_forms, formula, lambda *arguments: alter(printed(*arguments)))
-    assert audit(name, "largest").status in ("refuted", "undecided")
+    assert prove_afresh(name).status in ("refuted", "undecided")
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_an_altered_formula_fails(monkeypatch, name, formula, alter):
 )
 def test_the_proofs_need_the_cap(monkeypatch, module, name):
     monkeypatch.setattr(module, "is_within_cap", lambda kappa, mean, top: kappa * top <= mean)
-    assert audit(name, "largest").status in ("refuted", "undecided")
+    assert prove_afresh(name).status in ("refuted", "undecided")
 
 
 @pytest.mark.parametrize(
@@ -95,8 +95,8 @@ def test_the_proofs_need_the_cap(monkeypatch, module, name):
         ("lemma-6.4", r"\Gamma_a(w)"),
     ],
 )
-def test_formulas_are_in_the_papers_notation_and_say_something(name, symbol):
-    (finding,) = lc.audit(name)
+def test_formulas_are_in_the_papers_notation_and_say_something(audited, name, symbol):
+    finding = audited(name)
     lines = [derivations.formula(finding, f) for step in derivations.steps(finding) for f in step.formulas]
     assert any(symbol in line for line in lines)
     assert not [line for line in lines if re.search(r"\\overline{\\rho}|\\hat|value|0 = 0|^(.+) = \1$", line)]

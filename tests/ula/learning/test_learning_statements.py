@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 
 from lpcheck import checker
-from lpcheck.prover.prover import prove
-from lpcheck.search.engine import search
 from lpcheck.ula.learning import simulations
 from lpcheck.ula.statements.appendix_D import STATEMENTS
 
@@ -26,10 +24,8 @@ def test_every_numbered_item_is_listed_in_order_and_examined_in_one_way():
 
 
 @pytest.mark.parametrize("name", [s.id for s in STATEMENTS if s.claim])
-def test_claims_get_their_known_status(name):
-    statement = BY_ID[name]
-    scan = search(statement.claim, statement.ranges, 0, None, statement.points, "census")
-    derivation = prove(statement.claim, 20, scan)
+def test_claims_get_their_known_status(audited, name):
+    derivation = audited(name).derivation
     assert derivation.status == ("refuted" if name in REFUTED else "proved")
     if name in REFUTED:
         assert checker.check(derivation.counterexample.certificate)
@@ -41,13 +37,13 @@ def test_the_capped_rate_falls_short_at_equal_sizes():
 
 
 @pytest.mark.parametrize("name", [s.id for s in STATEMENTS if s.simulate])
-def test_only_the_literal_reading_of_the_threshold_theorem_is_inconsistent(name):
-    assert BY_ID[name].simulate(False).consistent == (name != "theorem-D.1-realised")
+def test_only_the_literal_reading_of_the_threshold_theorem_is_inconsistent(audited, name):
+    assert audited(name).simulation.consistent == (name != "theorem-D.1-realised")
 
 
-def test_a_simulation_repeats_exactly_and_a_deep_one_runs_longer():
+def test_a_simulation_repeats_exactly_and_a_deep_one_runs_longer(audited):
     simulate = BY_ID["section-D.1"].simulate
-    assert simulate(False) == simulate(False)
+    assert simulate(False) == audited("section-D.1").simulation
     assert "2,000 seeded runs" in simulate(True).summary
 
 

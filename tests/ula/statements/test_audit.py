@@ -11,6 +11,7 @@ import oracle
 import pytest
 
 import lpcheck as lc
+from lpcheck.papers.auditing import subjects
 from lpcheck.papers.catalogue import statements
 from lpcheck.report import audit_text
 from lpcheck.ula import Population, paper
@@ -27,8 +28,8 @@ FAULTS = {
 
 
 @pytest.fixture(scope="module")
-def findings():
-    return {finding.id: finding for finding in lc.audit()}
+def findings(audited):
+    return audited.of_all([entry.statement.id for entry in subjects([]).entries])
 
 
 def test_sections_3_to_5_are_proved_or_refuted(findings):
