@@ -14,6 +14,7 @@ from typing import Any
 from . import reals
 from .errors import require
 from .fields import choice, mapping, record, sequence, shortened
+from .lp import count
 from .proof.numbers import sign
 from .proof.syntax import name_of, parse, write
 from .proof.terms import ONE, ZERO, Tree, joined, subtrees
@@ -49,7 +50,7 @@ def check(certificate: dict[str, Any]) -> str:
             )
         return vector
 
-    subject = f"the linear program with {len(columns):,} variables and {len(rows):,} rows of real numbers"
+    subject = f"the linear program with {count(columns, 'variable')} and {count(rows, 'row')} of real numbers"
     if status != "infeasible":
         point = read_feasible("point", ONE)
     if status == "unbounded":
