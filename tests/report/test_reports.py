@@ -83,6 +83,7 @@ def test_the_regime_tables_agree_with_the_theorems_and_fill_the_open_cells(monke
     monkeypatch.setattr(regimes, "BUDGETS", range(20, 121, 25))
     monkeypatch.setattr(regimes, "INEQUALITIES", [F(step, 8) for step in range(9)])
     points = regimes.all_points()
+    monkeypatch.setattr(regimes, "all_points", lambda: points)
     dominance, nondominance = regimes.dominance_columns(points), regimes.nondominance_columns(points)
     for column in (*dominance, *nondominance):
         assert (column.highest > regimes.QP / (1 - regimes.Q)) == column.is_open

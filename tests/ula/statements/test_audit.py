@@ -13,6 +13,7 @@ import pytest
 import lpcheck as lc
 from lpcheck.papers.auditing import subjects
 from lpcheck.papers.catalogue import statements
+from lpcheck.papers.parallel import FEW
 from lpcheck.report import audit_text
 from lpcheck.ula import Population, paper
 
@@ -118,8 +119,9 @@ def test_the_readme_and_the_findings_page_show_the_real_audit(findings):
     assert dict(listed) == refuted
 
 
-def test_another_process_finds_the_same(findings):
-    names = ["lemma-4.2a", "theorem-4.5c", "theorem-5.4a"]
+def test_other_processes_find_the_same(findings):
+    names = ["lemma-4.2a", "theorem-4.5c", "remark-5.5a", "formula-q_c", "section-D.1"]
+    assert len(names) > FEW  # so that workers are started
     command = [sys.executable, "-m", "lpcheck", "audit", *names, "--json"]
     found = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     assert found == {"claims": [findings[name].to_json() for name in names]}

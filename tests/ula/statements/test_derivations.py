@@ -2,7 +2,6 @@
 
 import inspect
 from fractions import Fraction as F
-from functools import cache
 
 import pytest
 
@@ -44,9 +43,16 @@ SECONDS = 300
 ALTERATIONS = {"sign": lambda value: -value, "constant": lambda value: value - F(1, 1000)}
 
 
-@cache
-def clean_scan(name):
-    return lc.load(name).search(seconds=None, points=60)
+@pytest.fixture
+def clean_scan(audited):
+    """The scan from which the claim is proved while nothing is altered."""
+
+    def scan(name):
+        derivation = audited(name).derivation
+        assert derivation.status == "proved"
+        return derivation.scan
+
+    return scan
 
 
 def test_every_formula_is_altered():
@@ -54,14 +60,13 @@ def test_every_formula_is_altered():
     assert set(DERIVED_IN) == {name for name, f in functions if f.__module__ == formulas.__name__}
 
 
-@pytest.mark.parametrize("name", sorted(set(DERIVED_IN.values())))
-def test_unaltered_it_is_proved_from_the_same_scan(name):
-    assert prove(lc.load(name), SECONDS, clean_scan(name)).status == "proved"
+def test_unaltered_it_is_proved_again_from_that_scan(clean_scan):
+    assert prove(lc.load("formula-q_c"), SECONDS, clean_scan("formula-q_c")).status == "proved"
 
 
 @pytest.mark.parametrize("alteration", ALTERATIONS)
 @pytest.mark.parametrize("formula", DERIVED_IN)
-def test_an_altered_formula_breaks_its_derivation(monkeypatch, formula, alteration):
+def test_an_altered_formula_breaks_its_derivation(monkeypatch, clean_scan, formula, alteration):
     name, printed = DERIVED_IN[formula], getattr(formulas, formula)
     scan = clean_scan(name)
     monkeypatch.setattr(formulas, formula, lambda *arguments: ALTERATIONS[alteration](printed(*arguments)))
@@ -85,7 +90,7 @@ def test_an_altered_formula_breaks_its_derivation(monkeypatch, formula, alterati
         ("remark-5.5a", "q > mean"),
     ],
 )
-def test_a_dropped_hypothesis_breaks_the_proof(monkeypatch, name, label):
+def test_a_dropped_hypothesis_breaks_the_proof(monkeypatch, clean_scan, name, label):
     scan, assume, dropped = clean_scan(name), lc.assume, []
     monkeypatch.setattr(lc, "assume", lambda c, text: dropped.append(c) if text == label else assume(c, text))
     assert prove(lc.load(name), SECONDS, scan).status in ("refuted", "undecided")
