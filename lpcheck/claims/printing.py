@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import takewhile
 from typing import Any
 
 from lpcheck.checker.fields import write_rational
@@ -112,6 +113,10 @@ class _Latex:
         (left, left_strength), (right, right_strength) = self.write(left_tree), self.write(right_tree)
         if operation == "/":
             return rf"\frac{{{left}}}{{{right}}}", 6
+        if operation == "labelled":  # a label is a word, even if a symbol has that name
+            right = _phrase(_parts(as_text(right_tree)))
+        if operation == "and" and (last := _chained(left_tree, right_tree)) is not None:
+            return rf"{left} \le {self.write(last)[0]}", 3
         if left_strength < strength + (operation == "^"):
             left = _bracketed(left)
         if operation == "^":
@@ -125,8 +130,26 @@ class _Latex:
     def name(self, name: str) -> str:
         if name in self.notation:
             return self.notation[name]
-        head, *subscripts = (_word(part) for part in re.findall(r"[A-Za-z0-9]+", name) or ["x"])
+        parts = _parts(name)
+        words = [
+            *takewhile(lambda part: len(part) > 1 and part.isalpha() and not _GREEK.fullmatch(part), parts)
+        ]
+        head = _phrase(words) if words else _word(parts[0])
+        subscripts = [*map(_word, parts[len(words) or 1 :])]
         return head + (f"_{{{','.join(subscripts)}}}" if subscripts else "")
+
+
+def _chained(first: Any, second: Any) -> Tree | None:
+    """The c of a <= b and b <= c."""
+    return second[2] if first[0] == second[0] == "<=" and first[2] == second[1] else None
+
+
+def _parts(name: str) -> list[str]:
+    return re.findall(r"[A-Za-z0-9]+", name) or ["x"]
+
+
+def _phrase(words: list[str]) -> str:
+    return r"\mathrm{" + r"\;".join(words) + "}"
 
 
 def _word(word: str) -> str:

@@ -40,7 +40,7 @@ def _moved(domains: Mapping[str, Domain], base: Point, move: Mapping[str, bool],
     return point
 
 
-def points_near(domains: Mapping[str, Domain], model: Mapping[str, Fraction]) -> Iterator[Point]:
+def points_near(domains: Mapping[str, Domain], model: Mapping[str, int | Fraction]) -> Iterator[Point]:
     """The points of the domain that a model of Z3 rounds to, the simplest first."""
     seen = set()
     for denominator in (10, 100, 10**4, 10**8, None):

@@ -20,7 +20,7 @@ from lpcheck.exact.solution import Certificate
 from .agreement import DISAGREES, disagreement, short_scan
 from .budget import Budget
 from .failure import Unproved
-from .statement import finite_ranges, points_of, statement_of, write_ranges
+from .statement import Reading, finite_ranges, points_of, statement_of, write_ranges
 from .tracing import Excluded, trace_at
 
 _SCANNED_POINTS = 12
@@ -45,7 +45,8 @@ def match(
             continue
         try:
             traced = budget.enforce(partial(trace_at, claim, fixed))
-            reading = case["theorem"]["feasibility"] if case.get("theorem", {}).get("programs") else "opaque"
+            theorem = case.get("theorem", {})
+            reading: Reading = theorem["feasibility"] if theorem.get("programs") else "opaque"
             statement = statement_of(traced, reading)
         except Excluded:
             require("excluded" in case, f"{where} fails its hypotheses")

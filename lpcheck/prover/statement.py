@@ -61,7 +61,7 @@ def may_fail_at_infinity(traced: Trace) -> bool:
         operation = tree[0] if isinstance(tree, tuple) else ""
         return operation in ("/", "^", "exp") and count(tree[-1] if operation == "/" else tree) > 0
 
-    strict = (plain(goal) for goal in traced.goals if goal[0] in ("<", ">"))
+    strict = (goal for goal in map(plain, traced.goals) if goal[0] in ("<", ">"))
     return any(count(goal) > 1 or any(map(flattens, subtrees(goal))) for goal in strict)
 
 

@@ -213,7 +213,7 @@ class Proof:
         goal = self._draft.theorem.goal
         formula = self._from(given, lambda: hints.combine(self._argument, goal, shows, weights))
         self._draft.tell(why, *([] if shows is None else [condition_of(shows).tree]))
-        return Condition(formula)  # type: ignore[arg-type]
+        return Condition(formula)
 
     def exhibit(self, point: Mapping[str, Any], why: str = "") -> None:
         """A feasible point. By a variable's name, its value: a term, or a function of its indices."""
@@ -246,7 +246,7 @@ class Proof:
 
         formula = self._from(given, argue)
         self._draft.say(Step("checker", why or "Summing:", (formula,)))
-        return Condition(formula)  # type: ignore[arg-type]
+        return Condition(formula)
 
     def remark(self, text: str, *formulas: Condition) -> None:
         """Prose that the proof does not rest on."""

@@ -143,8 +143,9 @@ def _mended(
             low if low is not None and value < low else high if high is not None and value > high else value
         )
     rows = list(enumerate(form.rows, n))
-    equations = {i: row for i, row in rows if form.lower[i] is not None and form.lower[i] == form.upper[i]}
-    errors = {i: form.lower[i] - sum(a * point[j] for j, a in row.items()) for i, row in equations.items()}
+    sides = {i: side for i, _ in rows if (side := form.lower[i]) is not None and side == form.upper[i]}
+    equations = {i: row for i, row in rows if i in sides}
+    errors = {i: sides[i] - sum(a * point[j] for j, a in row.items()) for i, row in equations.items()}
 
     def factors(columns: set[int]) -> Factors:
         matrix = {i: {j: a for j, a in row.items() if j in columns} for i, row in equations.items()}

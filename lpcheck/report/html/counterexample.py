@@ -93,11 +93,12 @@ def _number(value: Real, signed: bool = True) -> str:
 def _bars(values: Mapping[str, Real], marked: str = "") -> str:
     """On one scale, from zero."""
     near = {label: Fraction(nearby(value)) for label, value in values.items()}
-    low, high = min(Fraction(0), *near.values()), max(Fraction(0), *near.values())
+    low, high = min([Fraction(0), *near.values()]), max([Fraction(0), *near.values()])
     rows = []
     for label, value in values.items():
         start, width = (
-            float(100 * x / (high - low or 1)) for x in (min(near[label], 0) - low, abs(near[label]))
+            float(100 * x / (high - low or 1))
+            for x in (min(near[label], Fraction(0)) - low, abs(near[label]))
         )
         bar = tag(
             "div",

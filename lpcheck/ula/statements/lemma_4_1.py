@@ -98,7 +98,13 @@ def _(proof: lc.Proof, rho: Number, q: Number, qp: Number) -> None:
 
 
 STATEMENTS = (
-    lc.Statement("Section 4", individual_bound, part="the bound on ILA", points=60),
+    lc.Statement(
+        "Section 4",
+        individual_bound,
+        part="the bound on ILA",
+        points=60,
+        caveat="That no person gains more than delta is part of the encoding.",
+    ),
     lc.Statement(
         "Proposition E.1",
         individual_bound_attained,
@@ -107,5 +113,11 @@ STATEMENTS = (
         "encoding. " + FLOORS,
         points=60,
     ),
-    lc.Statement("Lemma 4.1", unit_bound, map={"rho": "0..1:1/12", "q": "1/6..1:1/12", "qp": "1/6"}),
+    lc.Statement(
+        "Lemma 4.1",
+        unit_bound,
+        caveat="An allocation within a unit is encoded by the treated shares of four groups: better off or "
+        "in need, and in the top q or not. A treated person in need gains the full delta.",
+        map={"rho": "0..1:1/12", "q": "1/6..1:1/12", "qp": "1/6"},
+    ),
 )

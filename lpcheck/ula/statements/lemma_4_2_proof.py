@@ -85,8 +85,7 @@ def level_bounds(kappa: Number, mean: Number, gini: Number, rho: Number) -> Numb
 
 @lc.claim("proof-4.2-slope", SPELLINGS, **_BUDGET, q=SHARE, rho=INSIDE)
 def falling_loss(kappa: Number, mean: Number, gini: Number, q: Number, rho: Number) -> Number:
-    """The printed derivative of the three-level loss is right, the loss is concave, and for q <= q_l it does
-    not rise beyond rho = q_c."""
+    """For q <= q_l, the printed derivative of the three-level loss is not positive beyond rho = q_c."""
     _assume_setting(kappa, mean, gini)
     lc.assume(q <= formulas.q_l(kappa, mean, gini), "q <= q_l")
     lc.assume(rho >= formulas.q_c(mean, gini), "rho >= q_c")

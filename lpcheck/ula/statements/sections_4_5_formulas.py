@@ -365,7 +365,13 @@ STATEMENTS = (
     ),
     lc.Statement("Lemma 4.2", critical_level, part="q_c", points=60),
     lc.Statement("Lemma 4.2", highest_level, part="q_u", role="step", points=60),
-    lc.Statement("Lemma 4.2", stationary_level, part="u and q_l", points=60),
+    lc.Statement(
+        "Lemma 4.2",
+        stationary_level,
+        part="u and q_l",
+        points=60,
+        caveat="The certificate shows where the printed derivative is zero. Differentiating is sympy's work.",
+    ),
     lc.Statement("Theorem 4.5", gini_thresholds, part="the Gini thresholds, with Theorem 5.4's", points=60),
     lc.Statement("Theorem 4.5", budget_limit, part="the budget limit", points=60),
     lc.Statement(
