@@ -22,16 +22,18 @@ _FILES = (
     theorem_6_7, appendix_D,
 )  # fmt: skip
 _CONCLUSIONS = {
-    "The paper's main message stands. Where inequality between units is medium or high, and the budget is"
-    " within the printed limits, allocating by unit (ULA) beats allocating by prediction (ILA) on every "
-    "profile, as soon as prediction takes more than q'/(1 - q) of the budget.": [
+    "The paper's main message stands, for budgets that buy a whole number of units. Where inequality between "
+    "units is medium or high, and the budget is within the printed limits, allocating by unit (ULA) beats "
+    "allocating by prediction (ILA) on every profile, as soon as prediction takes more than q'/(1 - q) of "
+    "the budget.": [
         "theorem-4.5a",
         "theorem-4.5b",
     ],
     "At any inequality, a ULA that treats whole units (q = q' = 0) still wins above a threshold on the "
     "price of prediction. It is the printed q_c for budgets with u >= 0, and Scarf's bound for larger "
     "ones.": ["theorem-4.5c-repaired"],
-    "The conditions under which ILA does not dominate ULA hold as printed.": [
+    "For such budgets, the conditions under which ILA does not dominate ULA hold too. Theorem 5.4's second "
+    "bullet is checked at q = q' = 0, on which its proof falls back.": [
         "lemma-5.1",
         "theorem-5.4a",
         "theorem-5.4b",

@@ -76,7 +76,8 @@ def map_of(finding: Finding) -> str:
 
 def _step(finding: Finding, step: Step) -> str:
     formulas = [math(derivations.formula(finding, tree), block=True) for tree in step.formulas]
-    shown = tag("div", "".join(tag("div", formula) for formula in formulas), class_="formulas")
+    kind = "formulas" if step.backing == "hypothesis" or step.text == "Notation." else "formulas lines"
+    shown = tag("div", "".join(tag("div", formula) for formula in formulas), class_=kind)
     return tag("li", f"{tag('span', step.backing, class_='backing')} {prose(step.text)}{shown}")
 
 
