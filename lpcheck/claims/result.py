@@ -1,6 +1,6 @@
 """The verdict on a claim at one point."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -17,6 +17,8 @@ VERDICTS: tuple[Verdict, ...] = ("tight", "loose", "violated", "not-applicable",
 Real = Fraction | Quantity | float
 """A rational, an irrational, or the infinity of an unbounded LP: no finite float stands here."""
 
+WARNING = "warning: "
+"""Begins the reason of a row whose program drew one."""
 _SHOWN_PROGRAMS = 4
 
 
@@ -54,6 +56,11 @@ class Result:
             "profile": profile_json(self.profile),
             "notes": self.notes,
         } | {key: found for key, found in (("lps", programs), ("warnings", self._warnings())) if found}
+
+    def as_row(self) -> "Result":
+        """Without its solutions, which would outweigh it many times."""
+        warnings = (WARNING + text for text in self._warnings())
+        return replace(self, solutions=(), reason=self.reason or next(warnings, ""))
 
     def _warnings(self) -> list[str]:
         """Where a program can be read in two ways, the verdict rests on one of them."""

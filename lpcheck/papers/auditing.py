@@ -190,7 +190,7 @@ def _of_claim(
 def _rows(claim: Claim, budget: Budget, *grids: Grid) -> tuple[Result, ...]:
     rows = []
     for point in (point for values in grids for point in grid.Grid(claim, values)):
-        rows.append(replace(claim.evaluate(point, budget.left()), solutions=()))
+        rows.append(claim.evaluate(point, budget.left()).as_row())
         if budget.is_spent:
             raise TimeoutError
     return tuple(rows)

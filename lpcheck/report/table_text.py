@@ -111,6 +111,8 @@ def summary_fields(summary: Summary) -> list[tuple[str, str]]:
             fields.append((label, f"{short(row.gap)} {where(row)}"))
     if row := summary.first.get("undecided"):
         fields.append(("first undecided", f"{where(row)}, {row.reason}"))
+    if row := summary.warned:
+        fields.append(("first warning", f"{where(row)}, {row.reason.partition(' ')[2]}"))
     if summary.loosest is None and (row := summary.first.get("not-applicable")):
         fields.append(("first not-applicable", f"{where(row)}, {row.reason}"))
     return fields

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from lpcheck.checker.fields import write_rational
-from lpcheck.claims.result import VERDICTS, Result, Verdict, exact_text, nearby
+from lpcheck.claims.result import VERDICTS, WARNING, Result, Verdict, exact_text, nearby
 
 
 class Summary:
@@ -16,6 +16,7 @@ class Summary:
         self.worst: Result | None = None
         """The first violated row with the most negative gap."""
         self.first: dict[Verdict, Result] = {}
+        self.warned: Result | None = None
         self._largest: Fraction | float = 0
         self._smallest: Fraction | float = 0
         for result in results:
@@ -24,6 +25,8 @@ class Summary:
     def add(self, result: Result) -> None:
         self.counts[result.verdict] += 1
         self.first.setdefault(result.verdict, result)
+        if self.warned is None and result.reason.startswith(WARNING):
+            self.warned = result
         if result.gap is None:
             return
         gap = nearby(result.gap)

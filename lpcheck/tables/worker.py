@@ -11,7 +11,7 @@ import threading
 import time
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from types import CodeType, FunctionType
 from typing import Any
@@ -42,9 +42,8 @@ class Batch:
 
 
 def row(claim: Definition, point: Point, series: Series) -> Result:
-    """A checked verdict without its certificates, which would outweigh it many times."""
     with series.next_point():
-        return replace(claim.evaluate(point), solutions=())
+        return claim.evaluate(point).as_row()
 
 
 def pack(claim: Definition) -> bytes:

@@ -135,7 +135,7 @@ class _Search:
             Unproved,
             "the program is unbounded at some parameters"
             if "unbounded" in statuses
-            else "it fails at some parameters",
+            else "it does not follow at some parameters",
         )
         if "infeasible" in statuses:
             kind, reason = Infeasible, "the program is infeasible at some parameters"
