@@ -119,17 +119,17 @@ def test_the_readme_and_the_findings_page_show_the_real_audit(findings):
     assert dict(listed) == refuted
 
 
-def test_other_processes_find_the_same(findings):
+def test_other_processes_find_the_same(audited):
     names = ["lemma-4.2a", "theorem-4.5c", "remark-5.5a", "formula-q_c", "section-D.1"]
     assert len(names) > FEW  # so that workers are started
     command = [sys.executable, "-m", "lpcheck", "audit", *names, "--json"]
     found = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    assert found == {"claims": [findings[name].to_json() for name in names]}
+    assert found == json.loads(json.dumps({"claims": [audited(name).to_json() for name in names]}))
 
 
-def test_a_deep_audit_scans_more(findings):
+def test_a_deep_audit_scans_more(audited):
     (deep,) = lc.audit("remark-5.5b", deep=True)
-    assert sum(deep.counts.values()) > 10 * sum(findings["remark-5.5b"].counts.values())
+    assert sum(deep.counts.values()) > 10 * sum(audited("remark-5.5b").counts.values())
 
 
 def test_every_numbered_statement_is_listed():
