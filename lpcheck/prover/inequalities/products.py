@@ -113,7 +113,7 @@ def _proposed(parts: Sequence[Signed]) -> list[Signed]:
         coefficients = part.poly.coeffs()
         largest = max(map(abs, coefficients))
         column = [
-            (rows.setdefault(m, len(rows)), float(c / largest))
+            (rows.setdefault(m, len(rows)), float(_rational(c / largest)))
             for m, c in zip(part.poly.monoms(), coefficients, strict=True)
         ]
         column += [(0, 1.0)] * (0 not in part.signs)
