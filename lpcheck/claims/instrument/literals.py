@@ -36,7 +36,8 @@ _OPERATORS: dict[type, Any] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_FROM_FLOATS = {"int", "round", "floor", "ceil", "trunc", "Fraction", "Rational", "Decimal"}
+CUTTING = frozenset({"int", "round", "floor", "ceil", "trunc"})
+_FROM_FLOATS = {*CUTTING, "Fraction", "Rational", "Decimal"}
 TABLES = "[]"
 """The place, for `made_from_floats`, of what functions store in as in `memo[k] = int(0.29 * k)`."""
 ATTRIBUTES = "."
@@ -192,6 +193,12 @@ def _is_arithmetic(node: ast.AST) -> bool:
     if isinstance(node, ast.Call):
         return _called(node) in {*_FROM_FLOATS, *scalars.FUNCTIONS, "min", "max", "abs", "float"}
     return not isinstance(node, ast.NamedExpr | ast.Await | ast.Lambda)
+
+
+def cuts_a_product(code: ast.AST) -> bool:
+    """As in `int(rate * 100)`: nobody rounds a product of integers."""
+    cut = (x for x in ast.walk(code) if isinstance(x, ast.Call) and _called(x) in CUTTING)
+    return any(isinstance(part, ast.Mult) for call in cut for part in ast.walk(call))
 
 
 def made_from_floats(source: str, place: int | str) -> set[str]:

@@ -13,7 +13,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
@@ -23,7 +23,7 @@ from lpcheck.exact.solution import Solution
 
 from ..quantity import Quantity
 from .calls import origin
-from .literals import ATTRIBUTES, TABLES, made_from_floats, parsed, source_of
+from .literals import ATTRIBUTES, CUTTING, TABLES, cuts_a_product, made_from_floats, parsed, source_of
 from .rewriting import original
 from .values import COLLECTIONS, INERT, is_array, is_sparse, library
 
@@ -106,6 +106,49 @@ def _root(node: Any) -> str:
     return getattr(node, "id", "")
 
 
+def _with_indirect_changes(
+    statements: list[_Statement], namespace: Namespace, is_users: Callable[[Any], bool]
+) -> Iterator[_Statement]:
+    """A container also changes through another name or a view, and in a call such as `fill(table)`."""
+
+    def containers(nodes: list[Any]) -> set[str]:
+        values = {name: namespace.get(name) for name in map(_root, nodes)}
+        return {name for name, x in values.items() if isinstance(x, list | dict | set) or is_array(x)}
+
+    def stores(call: ast.Call) -> bool:
+        function = namespace.get(getattr(call.func, "id", ""))
+        return isinstance(function, FunctionType) and is_users(function) and _stores(function.__code__)
+
+    owners: dict[str, set[str]] = {}
+    for statement in statements:
+        node, changes = statement.node, set(statement.changes)
+        for part in ast.walk(node) if statement.reads else ():
+            if isinstance(part, ast.Call) and stores(part) and not isinstance(node, ast.Assign):
+                changes |= containers([*part.args, *(keyword.value for keyword in part.keywords)])
+        changes = changes.union(*(owners.get(name, ()) for name in changes))
+        yield statement._replace(changes=frozenset(changes), reads=statement.reads | changes)
+        if isinstance(node, ast.Assign):
+            shared = containers([node.value])
+            shared = shared.union(*(owners.get(name, ()) for name in shared))
+            owners |= dict.fromkeys(containers([*node.targets]) & statement.binds, shared)
+
+
+def _stores(code: CodeType) -> bool:
+    operations = {step.opname for step in dis.get_instructions(original(code))}
+    return bool(_MUTATING & set(original(code).co_names) or operations & {"STORE_SUBSCR", "STORE_SLICE"})
+
+
+@lru_cache(maxsize=256)
+def imports_all(source: str) -> bool:
+    return any("*" in each.binds for each in _statements(source))
+
+
+def is_assigned(texts: tuple[str, ...], name: str) -> bool:
+    """Whether the module itself sets the name."""
+    statements = (each for text in texts for each in _statements(text))
+    return any(name in each.binds and not isinstance(each.node, ast.ImportFrom) for each in statements)
+
+
 def _defining(statements: list[_Statement], name: str) -> list[_Statement]:
     """Back to where the name is bound afresh, with what these statements change or rebind on the way."""
     wanted, chosen, later = {name}, [], set[str]()
@@ -150,16 +193,18 @@ class _Survey:
                 self.may_round |= step.argrepr.rstrip("=") == "/"
             if isinstance(step.argval, CodeType):
                 self.code(step.argval, namespace, is_function)
-            self.may_round |= isinstance(step.argval, float)
+            if isinstance(step.argval, float):  # the compiler has already worked out `0.29 * 100`
+                self.may_round = True
+                self.is_calculated |= math.isfinite(step.argval) and recover(step.argval) is None
+                self.is_calculated |= not CUTTING.isdisjoint(code.co_names)
         self.may_round |= not _ROUNDING.isdisjoint(code.co_names)
         self.is_calculated |= not _ROUNDING.isdisjoint(code.co_names)
         self.has_effects |= any(map(_EFFECTS.fullmatch, set(code.co_names) - _data(namespace, code)))
         loaded = [namespace.get(s.argval) for s in steps if s.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
         if is_function:
             operations = {step.opname for step in steps}
-            changes = _MUTATING & set(code.co_names) or operations & {"STORE_SUBSCR", "STORE_SLICE"}
             shares = any(isinstance(x, list | dict | set) or is_array(x) for x in loaded)
-            self.has_effects |= "STORE_GLOBAL" in operations or bool(changes and shares)
+            self.has_effects |= "STORE_GLOBAL" in operations or (shares and _stores(code))
         for value in loaded:
             self.value(value, code.co_names)
 
@@ -205,7 +250,8 @@ def examine(
     exactly: Callable[[CodeType, str, Namespace], None],
 ) -> Finding:
     live = namespace[name]
-    statements = _defining([each for text in texts for each in _statements(text)], name)
+    written = [each for text in texts for each in _statements(text)]
+    statements = _defining([*_with_indirect_changes(written, namespace, is_users)], name)
     fix = "compute it inside the claim"
     doubt = Finding(True, Rounded(live, located(f"{name} was computed in floats before its use", fix)))
     if not statements and isinstance(live, float) and live.is_integer():  # where `1 - tiny` ends up
@@ -223,8 +269,10 @@ def examine(
         survey.code(code, namespace, False)
     attributes = getattr(live, "__dict__", ())
     holds_cut = any(made_from_floats(text, ATTRIBUTES).intersection(attributes) for text in texts)
+    holds_cut |= any(_is_cached_cut(live, attribute) for attribute in attributes)
     if survey.has_effects:
         is_doubtful = survey.may_round and survey.is_calculated
+        is_doubtful |= any(cuts_a_product(each.node) for each in statements)
         if is_doubtful and (holds_cut or _holds_numbers(live)):
             return doubt
         return Finding(only_if_written=is_doubtful)
@@ -261,6 +309,12 @@ def examine(
     if not is_filled and is_same and all(map(_parameters_agree, programs, plain_programs, twins)):
         return Finding(bool(isinstance(live, float) and not programs), exact)
     return doubt if programs else Finding(True, exact)  # a twin would have other variables than the module's
+
+
+def _is_cached_cut(owner: Any, name: str) -> bool:
+    member = getattr(type(owner), name, None)
+    code = getattr(member.func, "__code__", None) if isinstance(member, cached_property) else None
+    return code is not None and not CUTTING.isdisjoint(original(code).co_names)
 
 
 def _parameters_agree(live: Any, plain: Any, exact: Any) -> bool:

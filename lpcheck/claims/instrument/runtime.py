@@ -30,6 +30,7 @@ from types import (
 from typing import Any
 
 from lpcheck.exact.errors import InputError
+from lpcheck.exact.numbers import recover
 from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, located, lose, paused
 
 from ..quantity import Quantity, Undecidable
@@ -288,10 +289,16 @@ def _default(function: FunctionType, value: Any, formula: CodeType | None) -> An
         with suppress(Exception):
             if eval(formula, namespace) == value:
                 return eval(_rewritten(formula, id(formula)), namespace)
+    if formula and type(value) is int and not literals.CUTTING.isdisjoint(formula.co_names):
+        return literals.converted(value)
     if type(value) in INERT:
         return value
     for name, member in list(namespace.items()):
         if member is value and not name.startswith("_i"):
+            if type(value) is float and recover(value) is not None:  # equal constants are one object
+                written = _outside(value, namespace.get("__file__") or file)
+                if type(written) is Rounded:
+                    return written
             return _global(namespace, name, value, file)
     return _outside(value, namespace.get("__file__") or file, only_if_written=True)
 
@@ -426,11 +433,11 @@ def _variable(name: str, value: Any) -> Any:
 
 def _global(namespace: Namespace, name: str, value: Any, filename: str) -> Any:
     is_code = isinstance(value, FunctionType | ModuleType | type | _CACHED) or value is None
-    if isinstance(value, FunctionType) and EXACT not in namespace and _is_computed(value):
-        is_code = False
+    if isinstance(value, FunctionType) and not (EXACT in namespace and EXACT in value.__globals__):
+        is_code = not _is_computed(value)
     if is_code or namespace.get(name) is not value or name.startswith("__"):
         lifted = _outside(value, filename)
-    elif EXACT in namespace and type(value) in INERT:
+    elif EXACT in namespace and type(value) in INERT and not _imports_all(namespace, filename):
         lifted = value
     else:
         lifted = _examined(namespace, name, value, filename)
@@ -438,6 +445,16 @@ def _global(namespace: Namespace, name: str, value: Any, filename: str) -> Any:
         _run.globals[id(namespace), name] = value, lifted
         _run.values[id(namespace)] = namespace, namespace  # so that its identity is not reused
     return lifted
+
+
+def _imports_all(namespace: Namespace, filename: str) -> bool:
+    """The names that `from module import *` gives pass no hook."""
+    if known := _run.globals.get((id(namespace), "*")):
+        return bool(known[1])
+    answer = replay.imports_all(literals.source_of(filename))
+    if _run.depth:
+        _run.globals[id(namespace), "*"] = None, answer
+    return answer
 
 
 def _is_computed(function: FunctionType) -> bool:
@@ -454,7 +471,10 @@ def _examined(namespace: Namespace, name: str, value: Any, filename: str) -> Any
         return _global(home, name, value, filename) if is_live else _outside(value, filename)
     texts = replay.sources(namespace, filename)
     if imported := replay.imported_from(namespace, texts, name):
-        return _attribute(imported[1], (imported[0], value))
+        there = _attribute(imported[1], (imported[0], value))
+        # Equal small integers are one object, so this one may as well be the module's own.
+        differs = type(value) in INERT and (type(there) not in INERT or there != value)
+        return literals.converted(value) if differs and replay.is_assigned(texts, name) else there
     if EXACT in namespace:
         return _outside(value, filename)
     key, state = (id(namespace), name), (texts, replay.outline(value))
@@ -513,6 +533,10 @@ def _attribute(name: str, pair: tuple[Any, Any]) -> Any:
         return _of_cvxpy(owner, name, value)
     home = owner if isinstance(owner, type) else kind
     if type(value) in INERT:
+        if kind is FunctionType and type(value) in RATIONAL and EXACT not in owner.__globals__:
+            texts = replay.sources(owner.__globals__, _file(owner))
+            is_cut = any(name in literals.made_from_floats(text, owner.__name__) for text in texts)
+            return literals.converted(value) if is_cut else value
         is_shared = type(value) in RATIONAL and getattr(home, name, None) is value
         return literals.converted(value) if is_shared and _is_converted(home, name) else value
     if not callable(value) and getattr(home, name, None) is value and _adopt(home):  # from a class's body
