@@ -77,7 +77,13 @@ def fail_after_20_rows(lpcheck):
 
 
 def start(*arguments, **options):
-    return subprocess.Popen([sys.executable, "-m", "lpcheck", *arguments], start_new_session=True, **options)
+    # A test run in a shell's background ignores Ctrl-C, and its children would inherit that.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        command = [sys.executable, "-m", "lpcheck", *arguments]
+        return subprocess.Popen(command, start_new_session=True, **options)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_workers_give_the_same_rows_and_the_same_error(lpcheck, expected):
