@@ -57,8 +57,8 @@ def earn(seconds: float) -> None:
 def afford(*numbers: Fraction | int, steps: int = 1) -> None:
     """Raises `TooSlow` unless there is time for this many operations on numbers as long as these."""
     if budget := _current.get():
-        budget.require(steps * _GCD_SECONDS * max(map(bits, numbers), default=0) ** 2)
+        budget.require(steps * _GCD_SECONDS * max(map(bits, numbers)) ** 2 if numbers else 0)
 
 
 def bits(value: Fraction | int) -> int:
-    return max(value.numerator.bit_length(), value.denominator.bit_length())
+    return (abs(value.numerator) | value.denominator).bit_length()

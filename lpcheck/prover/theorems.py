@@ -13,6 +13,7 @@ from lpcheck.exact.rounding import Inexact
 from .budget import Budget
 from .draft import Draft, Restart
 from .failure import Infeasible, Unproved
+from .inequalities.nlsat import one_proof
 from .record import Derivation, Step
 from .statement import Reading
 from .steps import Proof
@@ -44,6 +45,7 @@ class Attempt:
         except (Rejected, RecursionError) as error:
             raise Unproved(f"the checker does not take it: {error}", traced.goals[0]) from None
 
+    @one_proof()
     def _finished(self, traced: Trace, reading: Reading, by_hand: bool) -> Draft:
         draft = Draft(traced, reading, self.budget)
         self.steps = draft.steps

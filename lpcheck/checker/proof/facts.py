@@ -170,12 +170,14 @@ class Facts(Algebra):
 
     def _number(self, tree: Tree) -> int:
         """Equal trees have one number. Hashing the whole would visit a shared part at each of its places."""
-        if id(tree) not in self._numbers:
+        if (known := self._numbers.get(id(tree))) is None:
             afford()
-            parts = operands(tree)
-            key = (*tree[: -len(parts)], *map(self._number, parts)) if parts else (tree,)
-            self._numbers[id(tree)] = tree, self._numbers.setdefault(key, len(self._numbers))
-        return self._numbers[id(tree)][1]
+            if parts := operands(tree):
+                key = (*tree[: -len(parts)], *map(self._number, parts))
+            else:
+                key = (tree if isinstance(tree, tuple) else tree.as_integer_ratio(),)
+            known = self._numbers[id(tree)] = tree, self._numbers.setdefault(key, len(self._numbers))
+        return known[1]
 
 
 def _alternatives(formula: Tree) -> list[Tree]:

@@ -8,6 +8,7 @@ exponent once the sign of its base is known. Until then the term is `Blocked`.
 from abc import ABC, abstractmethod
 from collections import Counter
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from ..budget import afford
@@ -65,14 +66,15 @@ class Algebra(ABC):
         if len(polynomial) == 1 and len(monomial := min(polynomial)[0]) > 1:
             signs = RELATIONS[">"]
             for number, count in Counter(monomial).items():
-                signs = product(signs, (sign**count for sign in self.signs_of(unknown(number))))
+                signs = product(signs, _power_signs(self.signs_of(unknown(number)), count % 2))
         return signs & self.table.get(polynomial, ANY)
 
     def cofactor(self, form: Form) -> Signs:
         """The signs of all but the top. No factor of the bottom vanishes."""
-        signs = frozenset({(form.scale.numerator > 0) - (form.scale.numerator < 0)})
+        above = form.scale.numerator
+        signs = RELATIONS[">" if above > 0 else "<" if above else "=="]
         for factor, count in form.bottom.items():
-            signs = product(signs, (sign**count for sign in self.signs_of(factor) if sign))
+            signs = product(signs, _power_signs(self.signs_of(factor) & RELATIONS["!="], count % 2))
         return signs
 
     def signs(self, form: Form) -> Signs:
@@ -82,10 +84,10 @@ class Algebra(ABC):
         """Of a relation, the form of left - right."""
         if not isinstance(term, tuple):
             return Form(term)
-        if id(term) not in self.forms:
+        if (known := self.forms.get(id(term))) is None:
             afford()
-            self.forms[id(term)] = term, self._computed(term)  # holding the term keeps its id its own
-        return self.forms[id(term)][1]
+            known = self.forms[id(term)] = term, self._computed(term)  # holding the term keeps its id its own
+        return known[1]
 
     def _computed(self, term: Tree) -> Form:
         operation = term[0]
@@ -176,8 +178,15 @@ class Algebra(ABC):
         return result
 
 
-def product(left: Signs, right: Any) -> Signs:
+@cache
+def product(left: Signs, right: Signs) -> Signs:
     return frozenset(a * b for b in right for a in left)
+
+
+@cache
+def _power_signs(signs: Signs, is_odd: int) -> Signs:
+    """Of a power with a positive whole exponent."""
+    return signs if is_odd else frozenset(map(abs, signs))
 
 
 def _raised(term: Tree, count: int) -> Tree:

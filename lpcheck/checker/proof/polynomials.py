@@ -46,9 +46,9 @@ def add(a: Form, b: Form) -> Form:
     if not a.scale or not b.scale:
         return a if a.scale else b
     afford(a.scale, b.scale)
-    bottom = {
-        factor: max(a.bottom.get(factor, 0), b.bottom.get(factor, 0)) for factor in {**a.bottom, **b.bottom}
-    }
+    bottom = dict(a.bottom)
+    for factor, power in b.bottom.items():
+        bottom[factor] = max(bottom.get(factor, 0), power)
     common = lcm(a.scale.denominator, b.scale.denominator)
     total: dict[Monomial, int] = {}
     for scale, top, own in (a, b):

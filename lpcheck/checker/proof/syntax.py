@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from ..budget import afford, earn
 from ..errors import Rejected, require
@@ -23,6 +24,7 @@ _STRENGTH = {
     "^": 7,
 }
 _ATOM = 8
+_SMALL = {str(number): Fraction(number) for number in range(100)}
 _ARITY = FUNCTIONS | {"not": 1, "if": 3, "sum": 4}
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*'*")
 _TOKEN = re.compile(rf"{_PLAIN.pattern}|`[^`]+`|[0-9]+|=>|[<>=!]=|\S")
@@ -64,6 +66,12 @@ def _require_kind(tree: Tree, formula: bool) -> None:
         _require_kind(part, position < _TAKES_FORMULAS.get(tree[0], 0))
 
 
+@lru_cache(maxsize=1024)
+def _symbol(name: str) -> Tree:
+    """One object for all its places, so that what is worked out for it is worked out once."""
+    return ("symbol", name)
+
+
 class _Parser:
     def __init__(self, text: str, variables: Mapping[str, int]) -> None:
         self.tokens, self.variables = (match[0] for match in _TOKEN.finditer(text)), variables
@@ -96,7 +104,7 @@ class _Parser:
     def operand(self, depth: int) -> Tree:
         token = self.take()
         if token.isdigit():
-            return rational(token, "a number")
+            return _SMALL[token] if token in _SMALL else rational(token, "a number")
         if token == "(":
             return self.listed(1, ")", depth)[0]
         if token in _ARITY:
@@ -111,7 +119,7 @@ class _Parser:
             raise Rejected(f"a term has {token[:20] or 'its end'} in place of an operand")
         name = name_of(token.strip("`"))
         if name not in self.variables:
-            return ("symbol", name)
+            return _symbol(name)
         if not self.variables[name]:
             return ("at", name)
         self.expect("[")

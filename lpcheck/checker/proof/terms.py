@@ -110,7 +110,7 @@ def has(tree: Tree, operation: str) -> bool:
 
 def symbols(tree: Tree) -> set[str]:
     """Those that no sum binds."""
-    if isinstance(tree, Fraction):
+    if not isinstance(tree, tuple):
         return set()
     if tree[0] == "symbol":
         return {tree[1]}
@@ -129,7 +129,7 @@ def substitute(
 
     def walk(part: Tree, values: Mapping[str, Tree]) -> Tree:
         afford()
-        if isinstance(part, Fraction):
+        if not isinstance(part, tuple):
             return part
         if part[0] == "symbol":
             return values.get(part[1], part)

@@ -3,8 +3,10 @@
 Questions go as text, which is many times quicker than building them node by node.
 """
 
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, cached_property
 from typing import Any
 
 from gmpy2 import mpq, mpz
@@ -29,6 +31,29 @@ _OPEN_COST = 4
 
 class OutOfTime(Exception):
     pass
+
+
+def _new_tactics() -> list[Any]:
+    import z3
+
+    context = z3.Context()  # a context of its own makes the answers independent of earlier proofs
+    return [
+        z3.Then("simplify", "tseitin-cnf-core", z3.With("nlsat", ctx=context, **order), ctx=context)
+        for order in _ORDERS
+    ]
+
+
+_tactics_of_proof: ContextVar[Callable[[], list[Any]]] = ContextVar("lpcheck_tactics", default=_new_tactics)
+
+
+@contextmanager
+def one_proof() -> Iterator[None]:
+    """Its guides share one context of Z3's, which takes longer to make than most questions do to answer."""
+    token = _tactics_of_proof.set(cache(_new_tactics))
+    try:
+        yield
+    finally:
+        _tactics_of_proof.reset(token)
 
 
 class Guide:
@@ -112,13 +137,7 @@ class Guide:
 
     @cached_property
     def _tactics(self) -> list[Any]:
-        import z3
-
-        context = z3.Context()  # a context of its own makes the answers independent of earlier proofs
-        return [
-            z3.Then("simplify", "tseitin-cnf-core", z3.With("nlsat", ctx=context, **order), ctx=context)
-            for order in _ORDERS
-        ]
+        return _tactics_of_proof.get()()
 
     def _text(self, relation: Relation) -> str:
         if relation not in self._texts:
