@@ -43,11 +43,11 @@ class Space:
     def ends(self, name: str, earlier: Point) -> Ends | None:
         """The closed range of one parameter, given those before it. None if it is empty."""
         domain, (low, high) = self.domains[name], self.limits[name]
-        if isinstance(domain.low, str):
-            low = max(low, Fraction(earlier[domain.low]))
-        if isinstance(domain.high, str):
-            high = min(high, Fraction(earlier[domain.high]))
-        if domain.whole:
+        if isinstance(domain.low, str) and earlier[domain.low] > low:
+            low = Fraction(earlier[domain.low])
+        if isinstance(domain.high, str) and earlier[domain.high] < high:
+            high = Fraction(earlier[domain.high])
+        if domain.whole and (low.denominator > 1 or high.denominator > 1):
             low, high = Fraction(ceil(low)), Fraction(floor(high))
         return (low, high) if low <= high else None
 
@@ -87,8 +87,11 @@ class Space:
         for name, domain in self.domains.items():
             if (ends := self.ends(name, moved)) is None:
                 return None
-            value = min(max(Fraction(changes.get(name, point[name])), ends[0]), ends[1])
-            moved[name] = int(value) if domain.whole else value
+            value = changes.get(name, point[name])
+            value = ends[0] if ends[0] > value else ends[1] if ends[1] < value else value
+            moved[name] = (
+                int(value) if domain.whole else value if type(value) is Fraction else Fraction(value)
+            )
         return moved
 
     def size(self) -> int | None:
@@ -152,11 +155,11 @@ def simple_values(whole: bool, low: Fraction, high: Fraction, width: int) -> tup
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     """The fraction with the smallest denominator, and then numerator, in a closed interval."""
-    if low <= 0 <= high:
-        return Fraction(0)
-    if high < 0:
-        return -simplest_between(-high, -low)
     a, b, c, d = low.numerator, low.denominator, high.numerator, high.denominator
+    if a <= 0 <= c:
+        return Fraction(0)
+    if c < 0:
+        return -simplest_between(-high, -low)
     top, bottom, earlier_top, earlier_bottom = 1, 0, 0, 1
     while (whole := -(-a // b)) * d > c:  # no integer between: go on with the continued fraction
         whole -= 1
