@@ -12,7 +12,7 @@ from lpcheck.exact.solution import Certificate
 from lpcheck.exact.text import html_fields
 
 from .certificates import certify
-from .domains import Domain, Point, outside, respelt
+from .domains import Domain, Point, doubt_about, outside, respelt
 from .evaluation import ClaimFunction, Run, claim_error, evaluate
 from .result import Result
 
@@ -49,6 +49,8 @@ class Definition:
         return {name: domain.read(name, values[name]) for name, domain in self.domains.items()}
 
     def judge(self, point: Point, run: Run) -> Result:
+        if reason := doubt_about(self.domains):
+            return Result(claim=self.id, parameters=point, verdict="undecided", reason=reason)
         return evaluate(self.id, self.function, point, run)
 
     def evaluate(self, point: Point, seconds: float | None = None) -> Result:

@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from lpcheck.checker.fields import brief, write_rational
 from lpcheck.exact.errors import InputError, unknown
 from lpcheck.exact.numbers import to_fraction
+from lpcheck.exact.rounding import Rounded
 
 from .instrument.runtime import as_written
 
@@ -28,6 +29,8 @@ class Domain:
     open_low: bool = False
     open_high: bool = False
     default: Fraction | None = None
+    doubt: str = field(default="", repr=False, compare=False)
+    """Why an end may not be the one that was meant, if it came of rounding. Then no verdict is given."""
 
     def read(self, name: str, given: object) -> Value:
         value = to_fraction(given, name)
@@ -84,7 +87,9 @@ def _domain(
             value if isinstance(value, str) and value.isidentifier() else to_fraction(value, "a domain's end")
         )
 
-    low, high, default = as_written(sys._getframe(2), low=low, high=high, default=default)
+    given = as_written(sys._getframe(2), low=low, high=high, default=default)
+    doubt = next((f"an end of a domain is in doubt: {x.reason}" for x in given if type(x) is Rounded), "")
+    low, high, default = (x.double if type(x) is Rounded else x for x in given)
     bottom, top = end(low), None if high is None else end(high)
     is_open = open_low or open_high
     if (
@@ -94,7 +99,11 @@ def _domain(
     ):
         raise InputError(f"the domain from {brief(bottom)} to {brief(top)} is empty; put its low end first")
     usual = None if default is None else to_fraction(default, "default")
-    return Domain(whole, bottom, top, open_low, open_high, usual)
+    return Domain(whole, bottom, top, open_low, open_high, usual, doubt)
+
+
+def doubt_about(domains: Mapping[str, Domain]) -> str:
+    return next((domain.doubt for domain in domains.values() if domain.doubt), "")
 
 
 def outside(domains: Mapping[str, Domain], point: Point) -> str | None:

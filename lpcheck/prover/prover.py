@@ -236,7 +236,7 @@ class _Prover:
         scan, made = self.scan, [draft for _, draft in drafts if draft]
         goal = made[0].traced.goals[0]
         if not scan.examples:
-            raise Unproved("the scan found no point that meets the hypotheses", goal)
+            raise Unproved(scan.reason or "the scan found no point that meets the hypotheses", goal)
         if self.budget.is_spent:  # then the formulas may not have been compared with the runs on numbers
             raise Unproved(f"the proof was not finished within {self.budget.limit}", goal)
         cases = [case(at, theorem=draft.fields) if draft else case(at, excluded=True) for at, draft in drafts]

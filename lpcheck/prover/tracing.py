@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from lpcheck.claims.arithmetic import Number
 from lpcheck.claims.definition import Definition
-from lpcheck.claims.domains import Point
+from lpcheck.claims.domains import Point, doubt_about
 from lpcheck.claims.evaluation import Run, blame, conclusion, running, source_file
 from lpcheck.claims.instrument.rewriting import original
 from lpcheck.claims.instrument.runtime import call_exactly
@@ -77,6 +77,8 @@ def plain_truth(formula: Any) -> bool | None:
 
 
 def _trace(claim: Definition, arguments: Mapping[str, Any], run: Run, kinds: dict[str, str] | None) -> Trace:
+    if reason := doubt_about(claim.domains):
+        raise Inexact(reason)
     domains, file = claim.domains.items(), source_file(claim.function)
     domain = [condition_of(c) for name, d in domains for c in d.conditions(arguments[name], arguments)]
     if kinds is not None and any(plain_truth(condition.tree) is False for condition in domain):

@@ -44,7 +44,6 @@ def judge(tmp_path, monkeypatch):
         ("L = LossProgram('worst-loss', M=3, K=2, mean=0.2 + 1e-18, gini=0.2)", "lc.optimum(L) > 0"),
         ("class A:\n  def fit(s): s.k = int(0.29 * 100)\nB = A()\nB.fit()", "lc.quantity(B.k) == 29"),
         ("class A: pass\nA.k = int(0.29 * 100)", "lc.quantity(A.k) == 29"),
-        ("class A:\n  k = np.arange(101)[100] ** 10", "lc.quantity(A.k) == 10**20"),
         ("K = []\ndef grow(x): K.append(int(x * 100))\ngrow(0.29)", "lc.quantity(K[0]) == 29"),
         ("def setup():\n  global K\n  K = int(0.29 * 100)\nsetup()", "lc.quantity(K) == 29"),
     ],

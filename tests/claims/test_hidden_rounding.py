@@ -55,6 +55,7 @@ def percent(k, n=int(0.29 * 100), tenth=Fraction(0.1)):
         (lambda k: list(itertools.islice(itertools.count(0, np.array([2**62])[0]), 4))[k], 3 * 2**62),
         (lambda k: ADD_PERCENT(k), 32),
         (percent, Fraction(291, 10)),
+        (lambda k: Settings().PERCENT, 29),
     ],
 )
 def test_it_is_exact(function, value):
@@ -95,7 +96,6 @@ def solved_in_floats(k):
         (lambda k: is_definite(1 + k / BIG), 1),
         (lambda k: np.poly1d([1] + [0] * 70)(k), 3**70),
         (lambda k: decimal.Context().add(10**40, k), 10**40 + 3),
-        (lambda k: Settings().PERCENT, 29),
         (counter(0.29), 29),
         (powers(5), 5**30),
         (lambda k: 1 if solved_in_floats(k)[0].value is None else 0, 1),

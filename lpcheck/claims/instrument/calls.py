@@ -51,6 +51,7 @@ _FLOATING = {
     *("array", "struct", "_struct", "ctypes", "highspy", "pulp", "ortools", "gurobipy", "pyomo", "cvxopt"),
 }
 """They calculate in floats whatever they are given, so even a status or a count may rest on rounding."""
+_CALLED = {"numpy", "builtins", "math", "_operator", "statistics", *_FLOATING}
 _ARRANGING = {"toeplitz", "circulant", "hankel", "block_diag", "hadamard", "kron"}
 _DRAWS = {"random", "rand", "randn", "random_sample", "uniform", "normal", "gauss", "standard_normal"}
 """A random draw is no rounding of anything: it is the double itself."""
@@ -121,7 +122,8 @@ def _exactly(function: Any, module: str, name: str, source: str, arguments: Any,
     if root == "numpy":
         from . import numpy_calls
 
-        return numpy_calls.call(function, module, name, arguments, options)
+        options = {key: _calling_exactly(x) for key, x in options.items()}
+        return numpy_calls.call(function, module, name, tuple(map(_calling_exactly, arguments)), options)
     if module.startswith("scipy.sparse") and not {"linalg", "csgraph"} & set(module.split(".")):
         from . import sparse
 
@@ -151,6 +153,14 @@ def _exactly(function: Any, module: str, name: str, source: str, arguments: Any,
         return formats.filled(getattr(function, "__self__", arguments[0]), **arguments[-1])
     # gmpy2 takes even an empty `**options` for an argument.
     return scrubbed(function(*arguments, **options) if options else function(*arguments), source)
+
+
+def _calling_exactly(argument: Any) -> Any:
+    """A library's function that numpy is to call, as in `np.apply_along_axis(np.prod, ...)`."""
+    if type(argument) in (list, tuple) and any(map(callable, argument)):
+        return type(argument)(map(_calling_exactly, argument))
+    is_function = callable(argument) and not isinstance(argument, type)
+    return proxy(argument) if is_function and origin(argument)[0].partition(".")[0] in _CALLED else argument
 
 
 def _refuse(*_: Any, **__: Any) -> Any:

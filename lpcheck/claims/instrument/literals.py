@@ -38,11 +38,8 @@ _OPERATORS: dict[type, Any] = {
 }
 CUTTING = frozenset({"int", "round", "floor", "ceil", "trunc"})
 _FROM_FLOATS = {*CUTTING, "Fraction", "Rational", "Decimal"}
-TABLES = "[]"
-"""The place, for `made_from_floats`, of what functions store in as in `memo[k] = int(0.29 * k)`."""
 ATTRIBUTES = "."
-"""Likewise, of the attributes that are set as in `self.k = int(0.29 * n)`."""
-_STORING = {"append", "extend", "insert", "add", "update", "setdefault"}
+"""The place, for `made_from_floats`, of the attributes that are set as in `self.k = int(0.29 * n)`."""
 _SLACK = 3
 """Rounding onto a simple number takes more characters than this beyond the number's own, as in `+1e-17`."""
 
@@ -144,38 +141,33 @@ def constant(value: Any, span: Span | None, source: str) -> Any:
     return mapped(value, read)
 
 
-def defaults(code: CodeType) -> dict[int | str, CodeType]:
-    """By place or by keyword, those of a function's defaults that are plain arithmetic."""
-    return _defaults(source_of(code.co_filename), code.co_filename, code.co_firstlineno)
-
-
-@lru_cache(maxsize=1024)
-def _defaults(source: str, filename: str, line: int) -> dict[int | str, CodeType]:
-    found = _signatures(source).get(line, [])
+def defaults(code: CodeType) -> dict[int | str, ast.expr]:
+    """A function's defaults, by place or by keyword."""
+    found = _signatures(source_of(code.co_filename)).get(code.co_firstlineno, [])
     if len(found) != 1:
         return {}
     keywords = zip((argument.arg for argument in found[0].kwonlyargs), found[0].kw_defaults, strict=True)
     nodes: list[tuple[int | str, ast.expr | None]] = [*enumerate(found[0].defaults), *keywords]
-    return {
-        key: compile(ast.Expression(node), filename, "eval")
-        for key, node in nodes
-        if node and all(map(_is_arithmetic, ast.walk(node))) and type(getattr(node, "value", 0.0)) is not int
-    }
+    return {key: node for key, node in nodes if node}
 
 
-def arguments(frame: FrameType) -> dict[int | str, CodeType]:
-    """By place or by keyword, the formulas of plain arithmetic in the call that the frame is making."""
+def arguments(frame: FrameType) -> dict[int | str, ast.expr]:
+    """By place or by keyword, those that are worked out in the call that the frame is making."""
     code = frame.f_code
     position = next(islice(code.co_positions(), frame.f_lasti // 2, None))
     if not (call := _calls(source_of(code.co_filename)).get(position)):
         return {}
     nodes: list[tuple[int | str, ast.expr]] = [*enumerate(call.args)]
     nodes += ((keyword.arg or "", keyword.value) for keyword in call.keywords)
-    return {
-        key: compile(ast.Expression(node), code.co_filename, "eval")
-        for key, node in nodes
-        if not isinstance(node, ast.Constant | ast.Starred) and all(map(_is_arithmetic, ast.walk(node)))
-    }
+    return {key: node for key, node in nodes if not isinstance(node, ast.Constant | ast.Starred)}
+
+
+@lru_cache(maxsize=1024)
+def formula(node: ast.expr, filename: str) -> CodeType | None:
+    """Its code, if it is plain arithmetic."""
+    return (
+        compile(ast.Expression(node), filename, "eval") if all(map(_is_arithmetic, ast.walk(node))) else None
+    )
 
 
 @lru_cache(maxsize=64)
@@ -202,7 +194,7 @@ def cuts_a_product(code: ast.AST) -> bool:
 
 
 def made_from_floats(source: str, place: int | str) -> set[str]:
-    """Names set as in `n = int(0.29 * 100)`, by the functions round a line or by the class of a name."""
+    """Names set as in `n = int(0.29 * 100)`, by the functions round a line, or as `ATTRIBUTES`."""
     return {name for name, places in _conversions(source) if place in places}
 
 
@@ -222,22 +214,14 @@ def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
     def within(node: Any, places: Container[int | str], known: set[str]) -> Iterator[tuple[str, Any]]:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             lines = range(node.lineno + 1, (node.end_lineno or 0) + 1)
-            places, known = {node.name} if isinstance(node, ast.ClassDef) else lines, set()
-        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-            if is_made(node.value, known):
-                targets = getattr(node, "targets", None) or [node.target]  # type: ignore[union-attr]
-                names = (x for target in targets for x in ast.walk(target) if isinstance(x, ast.Name))
-                made = {name.id for name in names if isinstance(name.ctx, ast.Store)}
-                known |= made
-                yield from ((name, places) for name in made)
-                yield from ((name, {TABLES}) for name in made & shared if places != ())
-                tables = (x.value for x in targets if isinstance(x, ast.Subscript) and places != ())
-                yield from ((table.id, {TABLES}) for table in tables if isinstance(table, ast.Name))
-                for x in targets:
-                    if isinstance(x, ast.Attribute):
-                        yield x.attr, {ATTRIBUTES, getattr(x.value, "id", ATTRIBUTES)}
-        elif _called(node) in _STORING and places != () and any(is_made(x, known) for x in node.args):
-            yield getattr(getattr(node.func, "value", None), "id", ""), {TABLES}
+            places, known = () if isinstance(node, ast.ClassDef) else lines, set()
+        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value and is_made(node.value, known):
+            targets = getattr(node, "targets", None) or [node.target]  # type: ignore[union-attr]
+            names = (x for target in targets for x in ast.walk(target) if isinstance(x, ast.Name))
+            made = {name.id for name in names if isinstance(name.ctx, ast.Store)}
+            known |= made
+            yield from ((name, places) for name in made)
+            yield from ((x.attr, {ATTRIBUTES}) for x in targets if isinstance(x, ast.Attribute))
         for child in ast.iter_child_nodes(node):
             yield from within(child, places, known)
 
@@ -255,7 +239,6 @@ def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
                 yield from ((name, lines) for name, value in given if is_made(value, set()))
 
     nodes = list(ast.walk(parsed(source)))
-    shared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
     return [*within(parsed(source), (), set()), *passed()]
 
 

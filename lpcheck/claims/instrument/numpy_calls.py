@@ -74,7 +74,7 @@ _COPYING = _names(
 _MUTATING = _names("fill fill_diagonal put place putmask copyto put_along_axis")
 _CALCULATING = {
     **_names("sum nansum prod nanprod cumsum nancumsum cumprod cumulative_sum cumulative_prod trace", 1),
-    **_names("diff ediff1d ptp vander insert pad piecewise", 1),
+    **_names("diff ediff1d vander insert pad piecewise", 1),
     **_names("dot vdot inner outer kron tensordot cross convolve correlate polyval polymul polyadd", 2),
     **_names("einsum multi_dot", 32),
     **_names("poly polyder matrix_power", 1),
@@ -120,6 +120,8 @@ def call(function: Any, module: str, name: str, arguments: tuple[Any, ...], opti
 def _unlisted(function: Any, name: str, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """One that is not known to calculate. Where its integers are large, it is asked again on objects."""
     given = [as_given(x) if _lists_large(x) else x for x in arguments]
+    if isinstance(function, np.ufunc) and any(type(x) is int and abs(x) >= 2**63 for x in given):
+        given = [*map(objects, given)]
     result = function(*given, **options)
     if name not in _COPYING and is_machine(result) and result.dtype != bool:
         arrays = [np.asarray(x) if isinstance(x, list) else x for x in given]
@@ -291,6 +293,11 @@ def _is_close(a: Any, b: Any, rtol: Any = Fraction(1, 10**5), atol: Any = Fracti
     return np.asarray(np.frompyfunc(entry, 2, 1)(objects(a), objects(b)), dtype=bool)[()]
 
 
+def _range(a: Any, axis: Any = None, **options: Any) -> Any:
+    """numpy would subtract in 64 bits, even with an array of objects."""
+    return operate(operator.sub, np.max(as_given(a), axis, **options), np.min(as_given(a), axis, **options))
+
+
 def _norm(x: Any, ord: Any = None, axis: int | None = None) -> Any:
     sizes = abs(objects(x))
     if ord is None or (ord == 2 and (sizes.ndim == 1 or axis is not None)):
@@ -362,6 +369,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "apply_along_axis": _along_axis,
     "loadtxt": partial(_read_text, np.loadtxt),
     "genfromtxt": partial(_read_text, np.genfromtxt),
+    "ptp": _range,
     "norm": _norm,
     "inv": _inverse,
     "solve": lambda a, b: _inverse(a) @ objects(b),

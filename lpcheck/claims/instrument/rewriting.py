@@ -43,8 +43,8 @@ class Hooks(NamedTuple):
     """Those that depend on the run. Each takes the name that is loaded, if any, and then the value."""
 
     variable: Callable[[str, Any], Any]
-    cell: Callable[[bool, Any], Any]
-    """It is told whether plain Python may have made the value from a float."""
+    cell: Callable[[CodeType | None, str, Any], Any]
+    """It is first given the code whose closure plain Python has filled, if the value is from there."""
     attribute: Callable[[str, tuple[Any, Any]], Any]
     imported: Callable[[str, tuple[Any, Any]], Any]
     method: Callable[[str, Any], Any]
@@ -70,16 +70,14 @@ def original(code: CodeType) -> CodeType:
     return last.code if isinstance(last, _Original) else code
 
 
-def rewritten(code: CodeType, source: str, hooks: Hooks, doubtful: set[str] | None = None) -> CodeType:
+def rewritten(code: CodeType, source: str, hooks: Hooks, outermost: CodeType | None = None) -> CodeType:
     from bytecode import Bytecode, Instr
 
-    if doubtful is None:
-        doubtful = literals.made_from_floats(source, code.co_firstlineno) if code.co_freevars else set()
     program = Bytecode.from_code(code, conserve_exception_block_stackdepth=True)
     old: list[Any] = list(program)
     places = [place for place, entry in enumerate(old) if isinstance(entry, Instr)]
     instructions = [old[place] for place in places]
-    rewriter = _Rewriter(instructions, source, hooks, doubtful & set(code.co_freevars))
+    rewriter = _Rewriter(instructions, source, hooks, outermost or code)
     replacements = dict(zip(places, rewriter.replacements(), strict=True))
     program.clear()
     for place, entry in enumerate(old):
@@ -103,8 +101,8 @@ def _through(function: Callable[[Any], Any], count: int = 1) -> list[Step]:
 
 
 class _Rewriter:
-    def __init__(self, instructions: list[Any], source: str, hooks: Hooks, doubtful: set[str]) -> None:
-        self.instructions, self.source, self.hooks, self.doubtful = instructions, source, hooks, doubtful
+    def __init__(self, instructions: list[Any], source: str, hooks: Hooks, outermost: CodeType) -> None:
+        self.instructions, self.source, self.hooks, self.outermost = instructions, source, hooks, outermost
 
     def replacements(self) -> list[list[Any]]:
         steps = [self.replacement(instruction) for instruction in self.instructions]
@@ -169,7 +167,8 @@ class _Rewriter:
                 null = [("PUSH_NULL",)] * argument[0]
                 return [*load, *null] if _NULL_IS_ABOVE else [*null, *load]
             case "LOAD_DEREF" if type(argument).__name__ == "FreeVar":
-                return [instruction, *_through(partial(hooks.cell, argument.name in self.doubtful))]
+                closed = self.outermost if argument.name in self.outermost.co_freevars else None
+                return [instruction, *_through(partial(hooks.cell, closed, argument.name))]
             case "LOAD_ATTR" | "LOAD_METHOD":
                 return self.attribute(
                     *argument if isinstance(argument, tuple) else (name != "LOAD_ATTR", argument)
@@ -195,7 +194,7 @@ class _Rewriter:
     def constant(self, instruction: Any) -> list[Step]:
         value, place = instruction.arg, instruction.location
         if isinstance(value, CodeType):
-            return [("LOAD_CONST", rewritten(value, self.source, self.hooks, self.doubtful))]
+            return [("LOAD_CONST", rewritten(value, self.source, self.hooks, self.outermost))]
         if not any(isinstance(leaf, float | complex) for leaf in leaves(value)):
             return [("LOAD_CONST", value)]
         span = place and (place.lineno, place.col_offset, place.end_lineno, place.end_col_offset)

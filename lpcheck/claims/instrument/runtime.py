@@ -3,6 +3,7 @@
 A function is adopted, which is to say given rewritten code, when rewritten code first loads or calls it.
 """
 
+import ast
 import builtins
 import inspect
 import linecache
@@ -34,14 +35,15 @@ from lpcheck.exact.numbers import recover
 from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, located, lose, paused
 
 from ..quantity import Quantity, Undecidable
-from . import calls, literals, operators, replay, scalars, symbols
+from . import calls, literals, operators, scalars, statements, symbols
+from .memory import Memory
+from .outlines import outline
 from .ownership import is_own, is_shipped
-from .replay import Namespace
+from .replay import Examiner
 from .rewriting import Hooks, original, rewritten
+from .statements import EXACT, Namespace
 from .values import COLLECTIONS, INERT, RATIONAL, in_floats, is_array, leaves, library, mapped, marked, number
 
-EXACT = "__lpcheck_exact__"
-"""A name in each namespace whose values rewritten code has made."""
 _EXACT_CELLS = "__lpcheck_exact_cells__"
 """True, in another process, if rewritten code has made the closures too."""
 _TWIN, _PLAIN = "_lpcheck_twin", "_lpcheck_plain"
@@ -80,6 +82,7 @@ class _Run:
             with self.lock:
                 self.depth -= 1
                 if not self.depth:
+                    _memory.settle()
                     for function, state in self.adopted.items():
                         if state:
                             function.__code__, function.__defaults__, function.__kwdefaults__ = state
@@ -87,7 +90,6 @@ class _Run:
 
 
 _run = _Run()
-_findings: dict[tuple[int, str], tuple[Any, Any, replay.Finding]] = {}
 
 
 def call_exactly(function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
@@ -168,23 +170,34 @@ def exact_state(function: FunctionType, names: Namespace) -> Namespace:
 
 
 def as_written(caller: FrameType, **given: Any) -> list[Any]:
-    """A call's arguments, in order, each exactly if plain Python has just worked it out from a formula."""
-    if _is_rewritten(caller.f_code) or not is_own(caller.f_code.co_filename):
+    """A call's arguments, in order: exactly, or as `Rounded`, where plain Python has just worked them out."""
+    file = caller.f_code.co_filename
+    if _is_rewritten(caller.f_code) or not is_own(file):
         return [*given.values()]
-    formulas, scopes = literals.arguments(caller), (caller.f_globals, caller.f_locals)
+    nodes, scopes = literals.arguments(caller), (caller.f_globals, caller.f_locals)
 
-    def exact(formula: CodeType | None, value: Any) -> Any:
-        if formula is None:
+    def exact(node: ast.expr | None, value: Any) -> Any:
+        if node is None or value is None or isinstance(value, str):
             return value
-        with suppress(Exception), paused(), exact_constants() as watch, _run.open():
-            if eval(formula, *scopes) == value:
-                _require_support()
-                meant = eval(_rewritten(formula, id(formula)), *scopes)
-                return meant if type(meant) in RATIONAL and not watch.lost else value
-        return value
+        with paused(), _run.open():
+            found = _examiner.of_expression(node, file, caller.f_globals, value)
+            if found.is_replaced and type(found.value) in RATIONAL:
+                return found.value
+            with suppress(Exception), exact_constants() as watch:
+                if (formula := literals.formula(node, file)) and eval(formula, *scopes) == value:
+                    _require_support()
+                    meant = eval(_rewritten(formula, id(formula)), *scopes)
+                    if (
+                        type(meant) in RATIONAL
+                        and not watch.lost
+                        and (meant != value or not found.is_replaced)
+                    ):
+                        return meant
+        is_rounded = isinstance(found.value, Rounded) and not isinstance(value, float)
+        return Rounded(value, found.value.reason) if is_rounded else value
 
     named = enumerate(given.items())
-    return [exact(formulas.get(name, formulas.get(place)), value) for place, (name, value) in named]
+    return [exact(nodes.get(name, nodes.get(place)), value) for place, (name, value) in named]
 
 
 def with_exact_operators(code: CodeType) -> CodeType:
@@ -282,9 +295,16 @@ def _parts(member: Any) -> list[Any]:
     return _parts(member.__wrapped__) if type(member) is _CACHED else []
 
 
-def _default(function: FunctionType, value: Any, formula: CodeType | None) -> Any:
-    """`formula` is what the source gives for this default, if that is plain arithmetic."""
+def _default(function: FunctionType, value: Any, node: ast.expr | None) -> Any:
+    """`node` is what the source gives for this default."""
     namespace, file = function.__globals__, _file(function)
+    if type(value) in INERT and isinstance(node, ast.Constant):
+        return value
+    if node and EXACT not in namespace and not isinstance(value, float) and _is_data(value):
+        examine = partial(_examiner.of_default, original(function.__code__), node, namespace, value)
+        if (finding := _memory.finding(node, "", value, examine)).is_replaced:
+            return _outside(finding.value, file)
+    formula = node and literals.formula(node, file)
     if formula and type(value) is not bool and isinstance(value, float | tuple | int | Fraction | Decimal):
         with suppress(Exception):
             if eval(formula, namespace) == value:
@@ -359,13 +379,15 @@ def _outside(value: Any, filename: str = "", only_if_written: bool = False) -> A
         if only_if_written:  # the literal may be in the script or in any cell of the notebook
             texts += (
                 literals.source_of(_user_file()),
-                *replay.sources(getattr(sys.modules.get("__main__"), "__dict__", {}), ""),
+                *statements.sources(getattr(sys.modules.get("__main__"), "__dict__", {}), ""),
             )
         return literals.from_outside(double, texts, only_if_written and bool(texts[0]))
 
     def leaf(item: Any) -> Any:
-        if isinstance(item, FunctionType | type):
+        if isinstance(item, FunctionType):
             _adopt(item)
+        elif isinstance(item, type):
+            return _class(item)
         elif type(item) is _CACHED:
             return _twin(item)
         elif isinstance(item, MethodType):
@@ -384,6 +406,8 @@ def _outside(value: Any, filename: str = "", only_if_written: bool = False) -> A
                 return Rounded(item, located("an array's integers may have overflowed", _INSIDE))
         elif not _adopt(type(item)):
             return marked(item)
+        elif isinstance(kind := _class(type(item)), Rounded):
+            return Rounded(item, kind.reason)
         elif only_if_written and _run.depth and id(item) not in _run.values:
             _run.values[id(item)] = item, item
             for part in getattr(item, "__dict__", {}).values():  # remembered for when they are loaded
@@ -394,6 +418,13 @@ def _outside(value: Any, filename: str = "", only_if_written: bool = False) -> A
     if _run.depth and (lifted is not value or kind is FunctionType):
         _run.values[id(value)] = value, lifted
     return lifted
+
+
+def _class(kind: type) -> Any:
+    if not _adopt(kind):
+        return kind
+    finding = _memory.finding(kind, "", None, partial(_examiner.of_class, kind))
+    return finding.value if finding.is_replaced else kind
 
 
 def _may_have_overflowed(value: Any) -> bool:
@@ -412,11 +443,17 @@ def _read_floats(value: Any, read: Callable[[float], Any]) -> Any:
     return _run.values[id(value)][1]
 
 
-def _cell(is_doubtful: bool, value: Any) -> Any:
+def _is_data(value: Any) -> bool:
+    return isinstance(value, (*RATIONAL, *COLLECTIONS, range, str)) or library(type(value)) == "numpy"
+
+
+def _cell(closed: CodeType | None, name: str, value: Any) -> Any:
     """How plain Python came by a float in a closure cannot be told, unless it is a literal."""
-    is_doubtful = is_doubtful and not sys._getframe(1).f_globals.get(_EXACT_CELLS)
-    if is_doubtful and (isinstance(value, (*RATIONAL, *COLLECTIONS, range)) or is_array(value)):
-        return literals.converted(value)
+    if closed and not isinstance(value, float | str) and _is_data(value):
+        namespace = sys._getframe(1).f_globals
+        examine = partial(_examiner.of_cell, closed, name, namespace, value)
+        if not namespace.get(_EXACT_CELLS) and _memory.finding(closed, name, None, examine).is_replaced:
+            return literals.converted(value)
     return value if type(value) in INERT else _outside(value, "", only_if_written=True)
 
 
@@ -451,7 +488,7 @@ def _imports_all(namespace: Namespace, filename: str) -> bool:
     """The names that `from module import *` gives pass no hook."""
     if known := _run.globals.get((id(namespace), "*")):
         return bool(known[1])
-    answer = replay.imports_all(literals.source_of(filename))
+    answer = statements.imports_all(literals.source_of(filename))
     if _run.depth:
         _run.globals[id(namespace), "*"] = None, answer
     return answer
@@ -469,27 +506,16 @@ def _examined(namespace: Namespace, name: str, value: Any, filename: str) -> Any
     if home is not namespace:
         is_live = name in home and home[name] is value and name not in namespace[_OWN]
         return _global(home, name, value, filename) if is_live else _outside(value, filename)
-    texts = replay.sources(namespace, filename)
-    if imported := replay.imported_from(namespace, texts, name):
+    texts = statements.sources(namespace, filename)
+    if imported := statements.imported_from(namespace, texts, name):
         there = _attribute(imported[1], (imported[0], value))
         # Equal small integers are one object, so this one may as well be the module's own.
         differs = type(value) in INERT and (type(there) not in INERT or there != value)
-        return literals.converted(value) if differs and replay.is_assigned(texts, name) else there
+        return literals.converted(value) if differs and statements.is_assigned(texts, name) else there
     if EXACT in namespace:
         return _outside(value, filename)
-    key, state = (id(namespace), name), (texts, replay.outline(value))
-    if key not in _findings or _findings[key][0] is not value or _findings[key][1] != state:
-        _findings[key] = value, state, replay.Finding()  # for a definition that reads its own name
-        tracer = sys.gettrace()
-        sys.settrace(None)  # this is no part of a point's work
-        try:
-            exactly = partial(_replay_exactly, namespace)
-            finding = replay.examine(namespace, texts, name, filename, _is_users, _replay_plainly, exactly)
-        finally:
-            sys.settrace(tracer)
-            del _findings[key]
-        _findings[key] = value, state, finding
-    finding = _findings[key][2]
+    examine = partial(_examiner.of_global, namespace, texts, name, filename)
+    finding = _memory.finding(namespace, name, value, examine, texts)
     if not finding.is_replaced:
         return _outside(value, filename, finding.only_if_written)
     if _run.depth and type(value) not in INERT and not isinstance(value, float):
@@ -532,13 +558,18 @@ def _attribute(name: str, pair: tuple[Any, Any]) -> Any:
     if library(kind) == "cvxpy":
         return _of_cvxpy(owner, name, value)
     home = owner if isinstance(owner, type) else kind
+    if _is_data(value) or isinstance(value, float):
+        holders = [owner] if kind is FunctionType else home.__mro__
+        holder = next((each for each in holders if name in vars(each)), None)
+        if holder and vars(holder)[name] is value and not name.endswith("__") and _adopt(holder):
+            is_own_copy = holder is not owner and name in getattr(owner, "__dict__", ())
+            finding = _memory.finding(
+                holder, name, value, partial(_examiner.of_attribute, holder, name, value)
+            )
+            if finding.is_replaced and not (is_own_copy and not isinstance(owner, type)):
+                return _outside(finding.value)
     if type(value) in INERT:
-        if kind is FunctionType and type(value) in RATIONAL and EXACT not in owner.__globals__:
-            texts = replay.sources(owner.__globals__, _file(owner))
-            is_cut = any(name in literals.made_from_floats(text, owner.__name__) for text in texts)
-            return literals.converted(value) if is_cut else value
-        is_shared = type(value) in RATIONAL and getattr(home, name, None) is value
-        return literals.converted(value) if is_shared and _is_converted(home, name) else value
+        return value
     if not callable(value) and getattr(home, name, None) is value and _adopt(home):  # from a class's body
         return _outside(
             value, getattr(sys.modules.get(home.__module__), "__file__", ""), only_if_written=True
@@ -549,16 +580,21 @@ def _attribute(name: str, pair: tuple[Any, Any]) -> Any:
     return value if library(kind) == "lpcheck" else marked(value, f".{name}")
 
 
-@lru_cache(maxsize=1024)
-def _is_converted(kind: type, name: str) -> bool:
-    """Whether plain Python made this attribute from a float, in the class's body."""
-    home = next((base for base in kind.__mro__ if name in vars(base)), kind)
-    namespace = getattr(sys.modules.get(home.__module__), "__dict__", {})
-    if EXACT in namespace or not _is_users(home):
+def _is_changed(owner: Any, name: str) -> bool:
+    """For a namespace or a class."""
+    value = owner[name] if isinstance(owner, dict) else vars(owner)[name]
+    if not _is_data(value) and not isinstance(value, float):
         return False
-    return any(
-        name in literals.made_from_floats(text, home.__name__) for text in replay.sources(namespace, "")
-    )
+    kept = _run.values, _run.globals
+    _run.values, _run.globals = {}, {}  # what is still being examined must not be remembered as it reads now
+    try:
+        if isinstance(owner, dict):
+            lifted = _global(owner, name, value, owner.get("__file__") or "")
+        else:
+            lifted = _attribute(name, (owner, value))
+    finally:
+        _run.values, _run.globals = kept
+    return lifted is not value and outline(lifted, True) != outline(value, True)
 
 
 def _of_cvxpy(owner: Any, name: str, value: Any) -> Any:
@@ -679,10 +715,12 @@ def _compiled(text: str, is_expression: bool) -> CodeType:
     return rewritten(compile(text, "<text>", "eval" if is_expression else "exec"), text, _HOOKS)
 
 
+_examiner = Examiner(_is_users, _replay_plainly, _replay_exactly, _is_changed)
+_memory = Memory(_is_users)
 _HOOKS = Hooks(_variable, _cell, _attribute, _imported, _method, _callee)
 _NO_HOOKS = Hooks(
     variable=lambda _, value: value,
-    cell=lambda _, value: value,
+    cell=lambda _closed, _name, value: value,
     attribute=lambda _, pair: pair[1],
     imported=lambda _, pair: pair[1],
     method=lambda name, owner: getattr(owner, name),
