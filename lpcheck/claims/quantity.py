@@ -229,6 +229,8 @@ def tree_of(value: object) -> Tree:
         from .algebra import from_sympy
 
         return from_sympy(value)
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):  # an array of no dimension
+        return tree_of(value.item())
     raise TypeError(f"expected an int, a Fraction, a sympy number or an optimum, not {type(value).__name__}")
 
 

@@ -1,6 +1,7 @@
 """A number that an imported module rounded is made exact or refused, however it reaches the claim."""
 
 import itertools
+import subprocess
 import sys
 
 import numpy as np
@@ -91,6 +92,8 @@ def claim_after(request, tmp_path, monkeypatch):
 
 
 MEMO = "M = {}\ndef memo(k):\n  if k not in M:\n    M[k] = count(1 / k)\n  return M[k]\n"
+RECORD = "@dataclasses.dataclass\nclass D:\n"
+NOISY = "import json, numpy as np\ndef f():\n  print()\n  return "
 REGISTRY = "R = {}\ndef register(k, v):\n  R[k] = v\n"
 
 
@@ -108,6 +111,9 @@ REGISTRY = "R = {}\ndef register(k, v):\n  R[k] = v\n"
         ("class K:\n  N = count(0.1)\n  def f(self, n=N): return n", "K().f()"),
         (MEMO, "memo(10)"),
         ("import numpy as np\nclass K:\n  N = (np.arange(101) ** 10)[100]", "K.N / 10**19"),
+        ("R = [{'s': 0.1}]\nfor row in R: row['n'] = count(row['s'])", "R[0]['n']"),
+        ("class P:\n  def __init__(p, n): p.n = n\n  def get(p): return p.n\nf = P(count(0.1)).get", "f()"),
+        (f"{RECORD}  n: list = dataclasses.field(default_factory=lambda: [count(0.1)])\nd = D()", "d.n[0]"),
         # None of these has rounded, and none may be refused.
         ("class K:\n  HALF = Fraction(1) / 2\n  EPS = 0.1\n  N = 20", "K.N * K.HALF"),
         ("class E(enum.Enum):\n  A = 0.1\n  B = 0.3\n  C = 10", "E.C.value"),
@@ -115,6 +121,11 @@ REGISTRY = "R = {}\ndef register(k, v):\n  R[k] = v\n"
         (REGISTRY + "register('n', 10)\nX = 1 / 3", "R['n']"),
         ("G = 0\ndef setup():\n  global G\n  G = 2 * 5\nsetup()", "G"),
         ("n0 = 10\nclass K:\n  def __init__(self):\n    self.n0 = count(0.1)\nK()", "n0"),
+        ("H = [Fraction(5)]\ndef grow(): H.append(H[-1] / Fraction(1, 2))\ngrow()", "H[1]"),
+        ("def build(k):\n  print(f'{k / 1000:.1f}')\n  return k\nN = build(10)", "N"),
+        ("import io, csv\nR = [(float(a), int(b)) for a, b in csv.reader(io.StringIO('0.1,10'))]", "R[0][1]"),
+        ("S = [1] * 11\nfor i in range(int(9**0.5)): S[i] = 2\nP = [x for x in S]", "sum(P) - 4"),
+        ("G = 0\ndef f():\n  global G\n  G = 1 / 0.1\n  return G", "f()"),
         ("def make(k):\n  return lambda: k\nf = make(10)", "f()"),
     ],
 )
@@ -146,6 +157,21 @@ def test_state_from_before_the_claim_is_exact(claim_after, statements, value):
         ("class E(enum.Enum):\n  A = 1 + 1e-20\n  B = 1.0", "", "len(E) + 8"),
         ("class T(typing.NamedTuple):\n  n: int = count(0.1)", "", "T().n"),
         ("@dataclasses.dataclass\nclass D:\n  n: int = dataclasses.field(default=count(0.1))", "", "D().n"),
+        (NOISY + "np.arange(1, 1.3, 0.1)\nG = f()", "", "len(G) + 7"),
+        (NOISY + "int(np.prod(np.full(20, 10)))\nG = f()", "", "G / 10**19"),
+        (NOISY + "[w for w in json.loads('[0.1]') if w * 3 <= json.loads('0.3')]\nG = f()", "", "len(G) + 9"),
+        (
+            "import functools\nclass P:\n  @functools.cached_property\n  def n(p): return count(0.1)",
+            "p = P()\nprint(p.n)",
+            "p.n",
+        ),
+        ("F = []\nfor a in (count(0.1), 0):\n  def f(a=a): return a\n  F.append(f)", "", "F[0]()"),
+        (
+            "def make():\n  k = 0\n  def put(v):\n    nonlocal k\n    k = v\n"
+            "  return put, lambda: k\nput, get = make()\nput(count(0.1))",
+            "",
+            "get()",
+        ),
         ("step = 0.1\nN = count(step)\ndel step", "", "N"),
         ("N = count(0.1)\ndef noisy(k):\n  print()\n  return k\nM = noisy(N)", "", "M"),
         ("def text():\n  print()\n  return 'x' * count(0.1)\nT = text()", "", "len(T)"),
@@ -195,9 +221,29 @@ def test_an_end_that_may_have_been_rounded_settles_nothing(claim_after):
         (lambda: np.apply_along_axis(np.prod, 0, np.array([[10**10], [10**10]]))[0], 10**20),
         (lambda: np.apply_along_axis(sum, 0, np.array([[2**62], [2**62]]))[0], 2**63),
         (lambda: np.apply_over_axes(np.prod, np.array([[10**10, 10**10]]), [1])[0, 0], 10**20),
+        (lambda: np.tensordot([2**40], [2**40], 1), 2**80),
         (lambda: np.maximum(3, 10**40), 10**40),
     ],
 )
 def test_numpy_does_not_overflow_in_its_own_steps(compute, exact):
     claim = lc.claim(n=lc.integers(1))(lambda n: lc.quantity(compute()) == exact)
     assert claim.check(n=1).verdict == "tight"
+
+
+@pytest.mark.parametrize(
+    "first, then, verdicts",
+    [
+        ("0", "5", {"tight"}),
+        ("int(0.29 * 100)", "28", {"tight", "undecided"}),  # which is what the first rounds to
+        ("0", "int(0.29 * 100)", {"tight", "undecided"}),
+        ("0", "1 - 2**-60", {"tight", "undecided"}),
+    ],
+)
+def test_a_script_may_set_a_helpers_global(tmp_path, first, then, verdicts):
+    (tmp_path / "helper.py").write_text(f"K = {first}\n")
+    (tmp_path / "script.py").write_text(
+        f"import lpcheck as lc, helper\nhelper.K = {then}\n"
+        f"@lc.claim()\ndef c():\n    return lc.quantity(helper.K) == {then}\nprint(c.check().verdict)\n"
+    )
+    output = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
+    assert output.strip() in verdicts

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from .outlines import outline
 from .replay import Finding
+from .statements import sources
 
 _Key = tuple[int, str]
 
@@ -16,7 +17,7 @@ class _Entry(NamedTuple):
     """Kept, so that its identity is not reused."""
     value: Any
     state: Any
-    sources: Any
+    texts: Any
     finding: Finding
 
 
@@ -31,7 +32,7 @@ class Memory:
         """Those whose findings have read a value that was still being examined."""
 
     def finding(
-        self, owner: Any, name: str, value: Any, examine: Callable[[], Finding], sources: Any = None
+        self, owner: Any, name: str, value: Any, examine: Callable[[], Finding], texts: Any = None
     ) -> Finding:
         key = id(owner), name
         if key in self._open:
@@ -43,10 +44,15 @@ class Memory:
         if entry and self._is_watched(key):
             return entry.finding if entry.value is value else Finding()
         state = outline(value)
-        if not entry or entry.value is not value or (entry.state, entry.sources) != (state, sources):
-            entry = self._entries[key] = _Entry(owner, value, state, sources, self._examined(key, examine))
+        if not entry or entry.value is not value or (entry.state, entry.texts) != (state, texts):
+            entry = self._entries[key] = _Entry(owner, value, state, texts, self._examined(key, examine))
         self._met[key] = len(sys.modules)
         return entry.finding
+
+    def store(self, namespace: dict[str, Any], name: str, value: Any) -> None:
+        """For a global that exact code is setting."""
+        self._entries[id(namespace), name] = _Entry(namespace, value, None, sources(namespace, ""), Finding())
+        self._met[id(namespace), name] = len(sys.modules)
 
     def _examined(self, key: _Key, examine: Callable[[], Finding]) -> Finding:
         tracer = sys.gettrace()

@@ -4,7 +4,7 @@ import gc
 import math
 from fractions import Fraction
 from functools import partial
-from types import FunctionType
+from types import FunctionType, MethodType
 from typing import Any
 
 from lpcheck.exact.numbers import recover
@@ -62,7 +62,10 @@ def outline(value: Any, as_read: bool = False, programs: list[Any] | None = None
         numbers = [x for x in cells if isinstance(x, int | float | Fraction | Quantity | Rounded)]
         code = original(value.__code__)
         return code.co_qualname, tuple(code.co_positions()), inner(numbers)
-    if callable(value) or library(type(value)) == "lpcheck":
+    if isinstance(value, MethodType):
+        return inner((value.__self__, value.__func__))
+    is_object = hasattr(value, "__dict__") and not hasattr(value, "__qualname__")
+    if (callable(value) and not is_object) or library(type(value)) == "lpcheck":
         return getattr(value, "__qualname__", None) or type(value)
     return (
         inner(vars(value)) if hasattr(value, "__dict__") and not hasattr(value, "is_number") else repr(value)

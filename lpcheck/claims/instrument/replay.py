@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, located, paused
@@ -34,7 +34,7 @@ from .statements import (
 )
 from .survey import Survey
 from .values import COLLECTIONS, library
-from .writers import Place, writers
+from .writers import Place, Writers, writers
 
 _RESULT = "__lpcheck_result__"
 
@@ -56,6 +56,8 @@ class _Subject(NamedTuple):
     namespace: Namespace
     filename: str
     title: str
+    earlier: tuple[ast.stmt, ...] = ()
+    """Statements that gave the names which it reads their values at the time."""
 
 
 def _doubt(live: Any, title: str) -> Finding:
@@ -123,7 +125,8 @@ class Examiner:
         statements.append(last)
         if local:
             return _doubt(live, title) if self._may_cut(live, statements, local, namespace) else Finding()
-        return self._of(_Subject(live, _RESULT, statements, namespace, filename, title), None)
+        earlier = tuple(each.node for each in statements_of(source) if each.binds & last.reads)
+        return self._of(_Subject(live, _RESULT, statements, namespace, filename, title, earlier), None)
 
     def of_default(self, code: CodeType, node: ast.expr, namespace: Namespace, live: Any) -> Finding:
         if (
@@ -132,7 +135,7 @@ class Examiner:
             and ast.unparse(node) in ("[]", "{}", "set()", "dict()")
         ):
             survey = Survey(self.is_users)  # the function has filled it, as a table of earlier results
-            survey.code(code, namespace, True)
+            survey.function(code, namespace)
             if self._is_doubtful(survey):
                 return _doubt(live, f"a default of {code.co_name}")
         return self.of_expression(node, code.co_filename, namespace, live)
@@ -140,6 +143,9 @@ class Examiner:
     def of_cell(self, code: CodeType, name: str, namespace: Namespace, live: Any) -> Finding:
         source = source_of(code.co_filename)
         _, local = scopes.behind(scopes.of_function(source, code.co_firstlineno), {name})
+        if any(isinstance(x, ast.Nonlocal) and name in x.names for node in local for x in ast.walk(node)):
+            setters = {key for key, x in namespace.items() if name in _closed_over(x)}
+            local += (each.node for each in statements_of(source) if each.reads & setters)
         is_cut = name in made_from_floats(source, code.co_firstlineno)
         return _doubt(live, name) if is_cut or self._may_cut(live, [], local, namespace) else Finding()
 
@@ -161,18 +167,9 @@ class Examiner:
         survey = self._survey([(node, namespace) for node in (*local, *(each.node for each in statements))])
         return survey.may_cut or any(self.is_changed(*read) for read in survey.reads)
 
-    def _overwritten(self, place: Place | None, is_confirmed: bool, doubt: Finding) -> Finding | None:
-        """The finding, if other code that calculates with floats may change the value."""
-        if place is None or isinstance(place.live, float) or not self._has_state(place.live):
-            return None
-        found = writers(place, self.is_users, is_confirmed)
-        if found.have_run or not is_confirmed:
-            return doubt if self._is_doubtful(self._survey(found.nodes)) else None
-        # An empty table of earlier results gets a twin, so that plain and exact ones are not mixed.
-        is_table = isinstance(place.live, dict | list | set) and not place.live
-        return (
-            Finding(True, copy.copy(place.live)) if is_table and self._survey(found.nodes).may_cut else None
-        )
+    def _writers(self, place: Place | None, is_confirmed: bool) -> Writers:
+        is_wanted = place and not isinstance(place.live, float) and self._has_state(place.live)
+        return writers(place, self.is_users, is_confirmed) if place and is_wanted else Writers([], False)
 
     def _has_state(self, value: Any) -> bool:
         if isinstance(value, dict) and value and all(map(callable, value.values())):
@@ -181,7 +178,7 @@ class Examiner:
         return is_instance or isinstance(value, str | range) or _holds_numbers(value)
 
     def _of(self, subject: _Subject, place: Place | None) -> Finding:
-        live, _, statements, namespace, _, title = subject
+        live, _, statements, namespace, _, title, earlier = subject
         doubt = _doubt(live, title)
         survey = self._survey([(each.node, namespace) for each in statements])
         attributes = getattr(live, "__dict__", ())
@@ -193,17 +190,33 @@ class Examiner:
             is_doubtful = self._is_doubtful(survey)
             if is_doubtful and (holds_cut or self._has_state(live)):
                 return doubt
-            return self._overwritten(place, False, doubt) or Finding(only_if_written=is_doubtful)
+            is_overwritten = self._is_doubtful(self._survey(self._writers(place, False).nodes))
+            return doubt if is_overwritten else Finding(only_if_written=is_doubtful)
 
         plain_programs: list[Any] = []
         try:
             is_confirmed = outline(self._run(subject, False), False, plain_programs) == outline(live)
         except Exception:
             is_confirmed = False
-        if finding := self._overwritten(place, is_confirmed, doubt):
-            return finding
+        others = self._writers(place, is_confirmed)
+        if (others.have_run or not is_confirmed) and self._is_doubtful(self._survey(others.nodes)):
+            return doubt
+        if (
+            is_confirmed
+            and type(live) in (dict, list, set)
+            and not live
+            and self._survey(others.nodes).may_cut
+        ):
+            return Finding(
+                True, copy.copy(live)
+            )  # so that plain and exact results are not mixed in one table
+        is_self_contained = all(callable(namespace.get(x, len)) for each in statements for x in each.reads)
+        if not is_confirmed and is_self_contained and not others.is_known:
+            return doubt  # code that cannot be seen has changed it
         if all(_is_whole_literal(each.node) for each in statements):
-            return Finding(only_if_written=isinstance(live, COLLECTIONS))
+            return Finding(only_if_written=isinstance(live, COLLECTIONS) or not is_confirmed)
+        for node in () if is_confirmed else earlier:
+            survey.node(node, namespace)
         is_doubtful = not is_confirmed and not isinstance(live, float) and self._has_state(live)
         if not is_confirmed and not (is_doubtful and self._is_doubtful(survey)):
             return doubt if holds_cut else Finding(only_if_written=True)
@@ -220,9 +233,8 @@ class Examiner:
             return Finding(only_if_written=True) if is_same and not holds_cut else doubt
         if is_same and all(map(_parameters_agree, programs, plain_programs, twins)):
             return Finding(bool(isinstance(live, float) and not programs), exact)
-        return (
-            doubt if programs else Finding(True, exact)
-        )  # a twin would have other variables than the module's
+        # A twin would have other variables than the module's, and would lack what other code has stored.
+        return doubt if programs or others.have_run else Finding(True, exact)
 
     def _run(self, subject: _Subject, is_exact: bool) -> Any:
         scratch = dict(subject.namespace)
@@ -239,6 +251,10 @@ class Examiner:
         if watch.lost:
             raise Inexact(watch.lost)
         return scratch[subject.name]
+
+
+def _closed_over(value: Any) -> tuple[str, ...]:
+    return value.__code__.co_freevars if isinstance(value, FunctionType) else ()
 
 
 def _is_cached_cut(owner: Any, name: str) -> bool:

@@ -49,6 +49,7 @@ class Hooks(NamedTuple):
     imported: Callable[[str, tuple[Any, Any]], Any]
     method: Callable[[str, Any], Any]
     callee: Callable[[Any], Any]
+    stored: Callable[[str, Any], Any]
 
 
 class _Hook:
@@ -166,6 +167,8 @@ class _Rewriter:
                 load = [(name, (False, argument[1])), *_through(partial(hooks.variable, argument[1]))]
                 null = [("PUSH_NULL",)] * argument[0]
                 return [*load, *null] if _NULL_IS_ABOVE else [*null, *load]
+            case "STORE_GLOBAL":
+                return [*_through(partial(hooks.stored, argument)), instruction]
             case "LOAD_DEREF" if type(argument).__name__ == "FreeVar":
                 closed = self.outermost if argument.name in self.outermost.co_freevars else None
                 return [instruction, *_through(partial(hooks.cell, closed, argument.name))]

@@ -468,6 +468,12 @@ def _variable(name: str, value: Any) -> Any:
     return _global(namespace, name, value, frame.f_code.co_filename)
 
 
+def _stored(name: str, value: Any) -> Any:
+    if _run.depth:
+        _memory.store(sys._getframe(1).f_globals, name, value)
+    return value
+
+
 def _global(namespace: Namespace, name: str, value: Any, filename: str) -> Any:
     is_code = isinstance(value, FunctionType | ModuleType | type | _CACHED) or value is None
     if isinstance(value, FunctionType) and not (EXACT in namespace and EXACT in value.__globals__):
@@ -717,7 +723,7 @@ def _compiled(text: str, is_expression: bool) -> CodeType:
 
 _examiner = Examiner(_is_users, _replay_plainly, _replay_exactly, _is_changed)
 _memory = Memory(_is_users)
-_HOOKS = Hooks(_variable, _cell, _attribute, _imported, _method, _callee)
+_HOOKS = Hooks(_variable, _cell, _attribute, _imported, _method, _callee, _stored)
 _NO_HOOKS = Hooks(
     variable=lambda _, value: value,
     cell=lambda _closed, _name, value: value,
@@ -725,4 +731,5 @@ _NO_HOOKS = Hooks(
     imported=lambda _, pair: pair[1],
     method=lambda name, owner: getattr(owner, name),
     callee=lambda function: function,
+    stored=lambda _, value: value,
 )

@@ -104,7 +104,8 @@ def _pieces(scope: Any, source: str) -> Iterator[tuple[set[str], list[Any]]]:
         for node in body:
             if isinstance(node, (*_FUNCTIONS, ast.ClassDef)) or not hasattr(node, "body"):
                 statement = statement_of(node, source)
-                yield {*statement.binds, *statement.changes}, [node, *guards]
+                shared = (name for x in ast.walk(node) if isinstance(x, ast.Nonlocal) for name in x.names)
+                yield {*statement.binds, *statement.changes, *shared}, [node, *guards]
                 continue
             heads = [getattr(node, part) for part in ("test", "iter") if hasattr(node, part)]
             if isinstance(node, ast.For | ast.While):

@@ -78,7 +78,7 @@ def _root(node: Any) -> str:
 def with_indirect_changes(
     statements: list[Statement], namespace: Namespace, is_users: Callable[[Any], bool]
 ) -> Iterator[Statement]:
-    """A container also changes through another name or a view, and in a call such as `fill(table)`."""
+    """A container also changes through another name, a view, a loop's variable or a call `fill(table)`."""
 
     def containers(nodes: list[Any]) -> set[str]:
         values = {name: namespace.get(name) for name in map(_root, nodes)}
@@ -94,6 +94,10 @@ def with_indirect_changes(
         for part in ast.walk(node) if statement.reads else ():
             if isinstance(part, ast.Call) and is_filling(part) and not isinstance(node, ast.Assign):
                 changes |= containers([*part.args, *(keyword.value for keyword in part.keywords)])
+            elif isinstance(part, ast.For) and any(
+                getattr(x, "id", "") in changes for x in ast.walk(part.target)
+            ):
+                changes |= containers([*ast.walk(part.iter)])
         changes = changes.union(*(owners.get(name, ()) for name in changes))
         yield statement._replace(changes=frozenset(changes), reads=statement.reads | changes)
         if isinstance(node, ast.Assign):

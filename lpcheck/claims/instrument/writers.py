@@ -3,16 +3,19 @@
 import ast
 import sys
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from .literals import parsed
+from .ownership import is_own
 from .statements import EXACT, MUTATING, Namespace, Statement, sources
+from .survey import is_claim
 from .values import INERT
 
 _READING = {"get", "items", "keys", "values", "copy", "index", "count", "tolist", "sum", "min", "max"}
 _MEASURING = {"len", "sum", "min", "max", "sorted", "list", "tuple", "dict", "enumerate", "zip", "print"}
+_COMPUTED = (property, cached_property)
 _BY_NAME = {"setattr", "globals", "vars", "exec", "__dict__"}
 
 
@@ -47,10 +50,8 @@ def _units(source: str, is_main: bool) -> list[_Unit]:
                 yield from map(unit, node.decorator_list)
                 yield from within(node.body, node.name)
             elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
-                heads = [*map(unit, (*node.decorator_list, *node.args.defaults))]
-                yield from heads
-                if not any(head.mentions & {"claim", "proof"} for head in heads):  # those run exactly
-                    yield unit(node, owner if owner and node.name.startswith("__") else node.name)
+                yield from map(unit, (*node.decorator_list, *node.args.defaults))
+                yield unit(node, owner if owner and node.name.startswith("__") else node.name)
             elif isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'":
                 yield from within(node.body if is_main else node.orelse, owner)
             else:
@@ -59,14 +60,21 @@ def _units(source: str, is_main: bool) -> list[_Unit]:
     return [*within(parsed(source).body, "")]
 
 
-def _linked(place: Place, is_users: Callable[[Any], bool]) -> list[Namespace]:
-    """The home, and the user's modules that hold anything of it, or of each other."""
+def _running() -> Iterator[tuple[Namespace, str]]:
+    frame: Any = sys._getframe()
+    while frame := frame.f_back:
+        if is_own(frame.f_code.co_filename):
+            yield frame.f_globals, frame.f_code.co_filename
+
+
+def _linked(place: Place, is_users: Callable[[Any], bool]) -> list[tuple[Namespace, str]]:
+    """The home, the code that is running, and the user's modules that lead to the home, with their files."""
     modules = (x for x in [*sys.modules.values()] if type(x) is ModuleType and is_users(x))
     others, linked = [vars(x) for x in modules if vars(x) is not place.home], [place.home]
 
     def holds(namespace: Namespace) -> bool:
         names = {each.get("__name__") for each in linked}
-        return any(
+        return namespace.get("__name__") == "__main__" or any(
             (x is place.live and type(x) not in INERT)
             or (type(x) is ModuleType and any(f"{name}.".startswith(f"{x.__name__}.") for name in names))
             or (issubclass(type(x), FunctionType | type) and x.__module__ in names)
@@ -76,7 +84,9 @@ def _linked(place: Place, is_users: Callable[[Any], bool]) -> list[Namespace]:
     while new := [each for each in others if holds(each)]:
         linked += new
         others = [each for each in others if all(each is not x for x in new)]
-    return [namespace for namespace in linked if EXACT not in namespace]
+    known = {each.get("__file__") for each in linked}  # a replay runs in a copy of its module
+    running = {file: namespace for namespace, file in _running() if file not in known}
+    return [*((each, "") for each in linked), *((x, file) for file, x in running.items() if "_ih" not in x)]
 
 
 def _changes(unit: _Unit, namespace: Namespace, place: Place, is_sure: bool) -> bool:
@@ -98,8 +108,11 @@ def _changes(unit: _Unit, namespace: Namespace, place: Place, is_sure: bool) -> 
         if not isinstance(node, ast.Attribute) or node.attr != place.name:
             return not is_store and type(place.live) not in INERT and resolved(node) is place.live
         base = resolved(node.value)
+        through = getattr(node.value, "id", "")
         if base is None and isinstance(place.owner, type):  # as through `cls`
-            return not (is_store and getattr(node.value, "id", "") in local - {"cls"})
+            return not (is_store and through in local - {"cls"})
+        if base is None and not is_sure:  # as through a module that a function imports
+            return through != "self"
         return base is place.owner or (type(base) is ModuleType and vars(base) is place.owner)
 
     def is_within(node: Any) -> bool:
@@ -119,25 +132,36 @@ def _changes(unit: _Unit, namespace: Namespace, place: Place, is_sure: bool) -> 
                 handed += (*part.args, *(keyword.value for keyword in part.keywords))
         elif isinstance(part, ast.Assign | ast.Return):
             handed.append(part.value)
+        elif isinstance(part, ast.For):
+            handed += ast.walk(part.iter)
+        elif isinstance(part, ast.Attribute) and isinstance(
+            getattr(type(place.live), part.attr, 0), _COMPUTED
+        ):
+            handed.append(part.value)
     is_handed = type(place.live) not in INERT and any(map(is_place, handed))
-    return not is_sure and (is_handed or not _BY_NAME.isdisjoint(unit.mentions))
+    is_by_name = not _BY_NAME.isdisjoint(unit.mentions) and (
+        namespace is place.home or any(getattr(resolved(x), "__dict__", None) is place.home for x in handed)
+    )
+    return not is_sure and (is_handed or is_by_name or any(resolved(x) is place.owner for x in handed))
 
 
 class Writers(NamedTuple):
-    """Code that may store in a place, with all that calls it."""
+    """Plain code that may store in a place, with all that calls it."""
 
     nodes: list[tuple[Any, Namespace]]
     have_run: bool
     """Whether an import runs any of it."""
+    is_known: bool = True
+    """Whether any code was found that could store there, exact code included."""
 
 
 def writers(place: Place, is_users: Callable[[Any], bool], is_sure: bool) -> Writers:
     pending: list[tuple[_Unit, Namespace]] = []
     chosen: list[tuple[_Unit, Namespace]] = []
-    for namespace in _linked(place, is_users):
+    for namespace, file in _linked(place, is_users):
         is_home = namespace is place.owner
         is_early = is_home and place.definition is not None
-        for source in sources(namespace, ""):
+        for source in sources(namespace, file):
             for unit in _units(source, namespace.get("__name__") == "__main__"):
                 if is_early and place.definition and source == place.definition.source:
                     is_early = unit.node.lineno < place.definition.node.lineno
@@ -146,7 +170,14 @@ def writers(place: Place, is_users: Callable[[Any], bool], is_sure: bool) -> Wri
                     is_replayed = is_home and is_sure and not unit.names
                     is_writer = not is_replayed and _changes(unit, namespace, place, is_sure)
                     (chosen if is_writer else pending).append((unit, namespace))
+
+    def is_plain(unit: _Unit, namespace: Namespace) -> bool:
+        return EXACT not in namespace and not is_claim(unit.node)
+
+    is_known = bool(chosen)
+    chosen, pending = ([each for each in units if is_plain(*each)] for units in (chosen, pending))
     for unit, _ in chosen:  # it grows by their callers
         chosen += (each for each in pending if each[0].mentions & unit.names)
         pending = [each for each in pending if not each[0].mentions & unit.names]
-    return Writers([(unit.node, home) for unit, home in chosen], not all(unit.names for unit, _ in chosen))
+    have_run = not all(unit.names for unit, _ in chosen)
+    return Writers([(unit.node, home) for unit, home in chosen], have_run, is_known)
