@@ -1,8 +1,10 @@
 """A number that an imported module rounded is made exact or refused, however it reaches the claim."""
 
+import importlib
 import itertools
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -247,3 +249,14 @@ def test_a_script_may_set_a_helpers_global(tmp_path, first, then, verdicts):
     )
     output = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
     assert output.strip() in verdicts
+
+
+def test_a_module_that_was_edited_and_reloaded_has_its_new_values(claim_after):
+    claim = claim_after("N = 7", "lc.quantity(N) == 10")
+    assert claim.check(n=1).verdict == "violated"
+    module = sys.modules[claim.function.__module__]
+    for each in (sys.modules.get(f"imported_state_{int(module.__name__.split('_')[-1]) - 1}"), module):
+        if each:
+            (file := Path(each.__file__)).write_text(file.read_text().replace("N = 7", "N = count(0.1)"))
+            importlib.reload(each)
+    assert module.c.check(n=1).verdict == "tight"

@@ -212,7 +212,8 @@ class Examiner:
             )  # so that plain and exact results are not mixed in one table
         is_self_contained = all(callable(namespace.get(x, len)) for each in statements for x in each.reads)
         if not is_confirmed and is_self_contained and not others.is_known:
-            return doubt  # code that cannot be seen has changed it
+            fix = "reload its module if that was edited, or set it inside the claim"
+            return Finding(True, Rounded(live, located(f"{title} is not what its source gives", fix)))
         if all(_is_whole_literal(each.node) for each in statements):
             return Finding(only_if_written=isinstance(live, COLLECTIONS) or not is_confirmed)
         for node in () if is_confirmed else earlier:

@@ -2,6 +2,7 @@
 
 import ast
 import dis
+import linecache
 import sys
 from collections.abc import Callable, Iterator
 from functools import lru_cache
@@ -31,9 +32,17 @@ class Statement(NamedTuple):
     reads: frozenset[str]
 
 
+_imports: dict[str, Any] = {}
+"""For each file, the import that its cached text belongs to."""
+
+
 def sources(namespace: Namespace, filename: str) -> tuple[str, ...]:
+    file, spec = namespace.get("__file__"), namespace.get("__spec__")
+    if file and spec and _imports.get(file) is not spec:  # it may have been edited and imported again
+        _imports[file] = spec
+        linecache.checkcache(file)
     cells = namespace.get("_ih")  # IPython's history
-    return tuple(cells) if isinstance(cells, list) else (source_of(namespace.get("__file__") or filename),)
+    return tuple(cells) if isinstance(cells, list) else (source_of(file or filename),)
 
 
 @lru_cache(maxsize=256)
