@@ -302,7 +302,8 @@ def _default(function: FunctionType, value: Any, node: ast.expr | None) -> Any:
         return value
     if node and EXACT not in namespace and not isinstance(value, float) and _is_data(value):
         examine = partial(_examiner.of_default, original(function.__code__), node, namespace, value)
-        if (finding := _memory.finding(node, "", value, examine)).is_replaced:
+        place = f"{node.lineno}:{node.col_offset}"  # a loop makes several functions of one text
+        if (finding := _memory.finding(function, place, value, examine)).is_replaced:
             return _outside(finding.value, file)
     formula = node and literals.formula(node, file)
     if formula and type(value) is not bool and isinstance(value, float | tuple | int | Fraction | Decimal):

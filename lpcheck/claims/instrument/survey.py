@@ -38,6 +38,8 @@ _CALCULATING = {"sum", "cumsum", "prod", "dot", "arange", "accumulate"}
 _OVERFLOWING = {"prod", "cumprod", "power", "matrix_power", "vander", "**", "<<"}
 _METHODS = (property, cached_property, classmethod)
 _SHOWING = ("__repr__", "__str__")
+_Harmless = dict[Any, bool]
+"""Positions in the source that make no float, and whether each would calculate with one that it is given."""
 
 
 class Survey:
@@ -88,18 +90,20 @@ class Survey:
             self._code(code, namespace, False, _harmless(node, namespace))
 
     def function(self, code: CodeType, namespace: Namespace) -> None:
-        harmless: set[Any] = set()
+        harmless: _Harmless = {}
         for node in _functions(source_of(code.co_filename)).get(code.co_firstlineno, ()):
             harmless |= _harmless(node, namespace)
         self._code(code, namespace, True, harmless)
 
-    def _code(self, code: CodeType, namespace: Namespace, is_function: bool, harmless: set[Any]) -> None:
+    def _code(self, code: CodeType, namespace: Namespace, is_function: bool, harmless: _Harmless) -> None:
         steps = list(dis.get_instructions(code))
         self._words.update(code.co_names)
         for step, last in zip(steps, [steps[0], *steps], strict=False):
             if isinstance(step.argval, CodeType):
                 self._code(step.argval, namespace, is_function, harmless)
-            elif step.positions not in harmless:
+            elif step.positions in harmless:
+                self._is_calculated |= harmless[step.positions]
+            else:
                 self._step(step, last)
         self.has_effects |= any(map(_EFFECTS.fullmatch, set(code.co_names) - _data(namespace, code)))
         names = [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
@@ -185,17 +189,18 @@ def _functions(source: str) -> dict[int, list[ast.AST]]:
     return found
 
 
-def _harmless(tree: ast.AST, namespace: Namespace) -> set[Any]:
-    """The positions of arithmetic that is only printed, and of quotients of fractions or of paths."""
+def _harmless(tree: ast.AST, namespace: Namespace) -> _Harmless:
+    """Arithmetic that is only printed, and quotients of fractions or of paths."""
 
-    def is_exact(node: Any) -> bool:
+    def kind_of(node: Any) -> type | None:
         if isinstance(node, ast.BinOp):
-            return not isinstance(node.op, ast.Pow) and (is_exact(node.left) or is_exact(node.right))
+            return None if isinstance(node.op, ast.Pow) else kind_of(node.left) or kind_of(node.right)
         if isinstance(node, ast.Call):
             function = namespace.get(getattr(node.func, "id", ""))
-            return function is Fraction or function is Path or getattr(node.func, "attr", "") == "Fraction"
+            is_fraction = function is Fraction or getattr(node.func, "attr", "") == "Fraction"
+            return Fraction if is_fraction else Path if function is Path else None
         value = namespace.get(getattr(node, "id", ""))
-        return isinstance(value, Path) or getattr(node, "attr", "") == "parent"
+        return Path if isinstance(value, Path) or getattr(node, "attr", "") == "parent" else None
 
     def shown(node: Any) -> Iterator[Any]:
         if isinstance(node, ast.BinOp | ast.JoinedStr | ast.FormattedValue | ast.Constant):
@@ -203,13 +208,15 @@ def _harmless(tree: ast.AST, namespace: Namespace) -> set[Any]:
             for child in ast.iter_child_nodes(node):
                 yield from shown(child)
 
-    found: list[Any] = []
+    found: dict[Any, bool] = {}
     for node in ast.walk(tree):
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "print":
-            found += (part for argument in node.args for part in shown(argument))
-        elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div) and is_exact(node):
-            found += [node] * (not any(isinstance(getattr(x, "value", 0), float) for x in ast.walk(node)))
-    return {(x.lineno, x.end_lineno, x.col_offset, x.end_col_offset) for x in found}
+            found |= {part: False for argument in node.args for part in shown(argument)}
+        elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div) and (kind := kind_of(node)):
+            has_float = any(isinstance(getattr(x, "value", 0), float) for x in ast.walk(node))
+            if not has_float and node not in found:
+                found[node] = kind is Fraction
+    return {(x.lineno, x.end_lineno, x.col_offset, x.end_col_offset): each for x, each in found.items()}
 
 
 def _data(namespace: Namespace, code: CodeType) -> set[str]:
