@@ -40,6 +40,7 @@ CUTTING = frozenset({"int", "round", "floor", "ceil", "trunc"})
 _FROM_FLOATS = {*CUTTING, "Fraction", "Rational", "Decimal"}
 ATTRIBUTES = "."
 """The place, for `made_from_floats`, of the attributes that are set as in `self.k = int(0.29 * n)`."""
+INSIDE = "compute it inside the claim"
 _SLACK = 3
 """Rounding onto a simple number takes more characters than this beyond the number's own, as in `+1e-17`."""
 
@@ -143,7 +144,7 @@ def constant(value: Any, span: Span | None, source: str) -> Any:
 
 def defaults(code: CodeType) -> dict[int | str, ast.expr]:
     """A function's defaults, by place or by keyword."""
-    found = _signatures(source_of(code.co_filename)).get(code.co_firstlineno, [])
+    found = [definition.args for definition in definitions(code)]
     if len(found) != 1:
         return {}
     keywords = zip((argument.arg for argument in found[0].kwonlyargs), found[0].kw_defaults, strict=True)
@@ -242,20 +243,30 @@ def _conversions(source: str) -> list[tuple[str, Container[int | str]]]:
     return [*within(parsed(source), (), set()), *passed()]
 
 
-def converted(value: Any) -> Any:
-    """What one of `made_from_floats` holds."""
-    fix = "compute it inside the claim"
-    return Rounded(value, located(f"{reprlib.repr(value)} was computed in floats before its use", fix))
+def converted(value: Any, title: str = "") -> Rounded:
+    """A value that plain Python may have made from a float."""
+    return Rounded(
+        value, located(f"{title or reprlib.repr(value)} was computed in floats before its use", INSIDE)
+    )
+
+
+def definitions(code: CodeType) -> list[ast.FunctionDef | ast.Lambda]:
+    """Those that start on the code's first line."""
+    return _definitions(source_of(code.co_filename)).get(code.co_firstlineno, [])
 
 
 @lru_cache(maxsize=64)
-def _signatures(source: str) -> dict[int, list[ast.arguments]]:
-    found: dict[int, list[ast.arguments]] = {}
+def _definitions(source: str) -> dict[int, list[ast.FunctionDef | ast.Lambda]]:
+    found: dict[int, list[ast.FunctionDef | ast.Lambda]] = {}
     for node in ast.walk(parsed(source)):
         if isinstance(node, ast.FunctionDef | ast.Lambda):
-            first = [*getattr(node, "decorator_list", ()), node][0]
-            found.setdefault(first.lineno, []).append(node.args)
+            found.setdefault(first_line(node), []).append(node)
     return found
+
+
+def first_line(function: Any) -> int:
+    """As its code object counts: from the first decorator."""
+    return int([*getattr(function, "decorator_list", ()), function][0].lineno)
 
 
 def _flat(value: Any) -> list[float]:

@@ -51,8 +51,12 @@ class Memory:
 
     def store(self, namespace: dict[str, Any], name: str, value: Any) -> None:
         """For a global that exact code is setting."""
-        self._entries[id(namespace), name] = _Entry(namespace, value, None, sources(namespace, ""), Finding())
-        self._met[id(namespace), name] = len(sys.modules)
+        key = id(namespace), name
+        texts = (
+            self._entries[key].texts if key in self._met and key in self._entries else sources(namespace, "")
+        )
+        self._entries[key] = _Entry(namespace, value, None, texts, Finding())
+        self._met[key] = len(sys.modules)
 
     def _examined(self, key: _Key, examine: Callable[[], Finding]) -> Finding:
         tracer = sys.gettrace()

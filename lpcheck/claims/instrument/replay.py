@@ -19,7 +19,7 @@ from lpcheck.exact.rounding import Inexact, Rounded, exact_constants, located, p
 from lpcheck.exact.solution import Solution
 
 from . import scopes
-from .literals import ATTRIBUTES, CUTTING, made_from_floats, source_of
+from .literals import ATTRIBUTES, CUTTING, converted, made_from_floats, source_of
 from .outlines import is_program, outline
 from .rewriting import original
 from .statements import (
@@ -59,10 +59,24 @@ class _Subject(NamedTuple):
     earlier: tuple[ast.stmt, ...] = ()
     """Statements that gave the names which it reads their values at the time."""
 
+    @property
+    def doubt(self) -> Finding:
+        return _doubt(self.live, self.title)
+
+    @property
+    def is_literal(self) -> bool:
+        return all(_is_whole_literal(each.node) for each in self.statements)
+
+    @property
+    def holds_cut(self) -> bool:
+        """Whether it has an attribute that is set as in `self.k = int(0.29 * n)`."""
+        names = getattr(self.live, "__dict__", ())
+        made = (made_from_floats(text, ATTRIBUTES) for text in sources(self.namespace, ""))
+        return any(x.intersection(names) for x in made) or any(_is_cached_cut(self.live, x) for x in names)
+
 
 def _doubt(live: Any, title: str) -> Finding:
-    reason = located(f"{title} was computed in floats before its use", "compute it inside the claim")
-    return Finding(True, Rounded(live, reason))
+    return Finding(True, converted(live, title))
 
 
 @dataclass(frozen=True)
@@ -178,64 +192,71 @@ class Examiner:
         return is_instance or isinstance(value, str | range) or _holds_numbers(value)
 
     def _of(self, subject: _Subject, place: Place | None) -> Finding:
-        live, _, statements, namespace, _, title, earlier = subject
-        doubt = _doubt(live, title)
-        survey = self._survey([(each.node, namespace) for each in statements])
-        attributes = getattr(live, "__dict__", ())
-        holds_cut = any(
-            made_from_floats(x, ATTRIBUTES).intersection(attributes) for x in sources(namespace, "")
-        )
-        holds_cut |= any(_is_cached_cut(live, attribute) for attribute in attributes)
-        if not statements or survey.has_effects:
-            is_doubtful = self._is_doubtful(survey)
-            if is_doubtful and (holds_cut or self._has_state(live)):
-                return doubt
-            is_overwritten = self._is_doubtful(self._survey(self._writers(place, False).nodes))
-            return doubt if is_overwritten else Finding(only_if_written=is_doubtful)
-
-        plain_programs: list[Any] = []
+        survey = self._survey([(each.node, subject.namespace) for each in subject.statements])
+        if not subject.statements or survey.has_effects:
+            return self._unrepeatable(subject, place, survey)
+        programs: list[Any] = []
         try:
-            is_confirmed = outline(self._run(subject, False), False, plain_programs) == outline(live)
+            is_confirmed = outline(self._run(subject, False), False, programs) == outline(subject.live)
         except Exception:
             is_confirmed = False
         others = self._writers(place, is_confirmed)
         if (others.have_run or not is_confirmed) and self._is_doubtful(self._survey(others.nodes)):
-            return doubt
-        if (
-            is_confirmed
-            and type(live) in (dict, list, set)
-            and not live
-            and self._survey(others.nodes).may_cut
-        ):
-            return Finding(
-                True, copy.copy(live)
-            )  # so that plain and exact results are not mixed in one table
-        is_self_contained = all(callable(namespace.get(x, len)) for each in statements for x in each.reads)
-        if not is_confirmed and is_self_contained and not others.is_known:
-            fix = "reload its module if that was edited, or set it inside the claim"
-            return Finding(True, Rounded(live, located(f"{title} is not what its source gives", fix)))
-        if all(_is_whole_literal(each.node) for each in statements):
-            return Finding(only_if_written=isinstance(live, COLLECTIONS) or not is_confirmed)
-        for node in () if is_confirmed else earlier:
-            survey.node(node, namespace)
-        is_doubtful = not is_confirmed and not isinstance(live, float) and self._has_state(live)
-        if not is_confirmed and not (is_doubtful and self._is_doubtful(survey)):
-            return doubt if holds_cut else Finding(only_if_written=True)
-        try:
-            exact = self._run(subject, True)
-        except Inexact as error:
-            return Finding(True, Rounded(live, str(error)))
-        except Exception:
-            return doubt
+            return subject.doubt
+        if is_confirmed:
+            return self._confirmed(subject, others, programs)
+        return self._unconfirmed(subject, others, survey)
+
+    def _unrepeatable(self, subject: _Subject, place: Place | None, survey: Survey) -> Finding:
+        is_doubtful = self._is_doubtful(survey)
+        if is_doubtful and (subject.holds_cut or self._has_state(subject.live)):
+            return subject.doubt
+        is_overwritten = self._is_doubtful(self._survey(self._writers(place, False).nodes))
+        return subject.doubt if is_overwritten else Finding(only_if_written=is_doubtful)
+
+    def _confirmed(self, subject: _Subject, others: Writers, plain_programs: list[Any]) -> Finding:
+        """Plain Python gives the value again, so exact arithmetic tells what was meant."""
+        live = subject.live
+        if type(live) in (dict, list, set) and not live and self._survey(others.nodes).may_cut:
+            return Finding(True, copy.copy(live))  # plain and exact results must not share a table
+        if subject.is_literal:
+            return Finding(only_if_written=isinstance(live, COLLECTIONS))
+        if isinstance(exact := self._exact(subject), Finding):
+            return exact
         programs: list[Any] = []
         twins: list[Any] = []
         is_same = outline(exact, True, twins) == outline(live, True, programs)
-        if not is_confirmed:  # unless exact code has made it
-            return Finding(only_if_written=True) if is_same and not holds_cut else doubt
         if is_same and all(map(_parameters_agree, programs, plain_programs, twins)):
             return Finding(bool(isinstance(live, float) and not programs), exact)
         # A twin would have other variables than the module's, and would lack what other code has stored.
-        return doubt if programs or others.have_run else Finding(True, exact)
+        return subject.doubt if programs or others.have_run else Finding(True, exact)
+
+    def _unconfirmed(self, subject: _Subject, others: Writers, survey: Survey) -> Finding:
+        """The value, or something that its statements read, has changed since."""
+        live, namespace = subject.live, subject.namespace
+        reads = (name for each in subject.statements for name in each.reads)
+        if not others.is_known and all(callable(namespace.get(name, len)) for name in reads):
+            fix = "reload its module if that was edited, or set it inside the claim"
+            return Finding(True, Rounded(live, located(f"{subject.title} is not what its source gives", fix)))
+        if subject.is_literal:
+            return Finding(only_if_written=True)
+        for node in subject.earlier:
+            survey.node(node, namespace)
+        if not isinstance(live, float) and self._has_state(live) and self._is_doubtful(survey):
+            if isinstance(exact := self._exact(subject), Finding):
+                return exact
+            if outline(exact, True) != outline(live, True):  # or else exact code has made it
+                return subject.doubt
+        return subject.doubt if subject.holds_cut else Finding(only_if_written=True)
+
+    def _exact(self, subject: _Subject) -> Any:
+        """The value in exact arithmetic, or else the `Finding` that it has none."""
+        try:
+            return self._run(subject, True)
+        except Inexact as error:
+            return Finding(True, Rounded(subject.live, str(error)))
+        except Exception:
+            return subject.doubt
 
     def _run(self, subject: _Subject, is_exact: bool) -> Any:
         scratch = dict(subject.namespace)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from .literals import parsed
+from .literals import first_line, parsed
 from .statements import Statement, statement_of
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
@@ -40,7 +40,7 @@ def around(source: str, node: ast.AST) -> Path:
 def of_function(source: str, line: int) -> Path:
     """Those round the outermost function that starts on this line."""
     functions = (node for node in _enclosing(source) if isinstance(node, _FUNCTIONS))
-    here = (x for x in functions if [*getattr(x, "decorator_list", ()), x][0].lineno == line)
+    here = (x for x in functions if first_line(x) == line)
     return Path(source, max((_enclosing(source)[node] for node in here), key=len, default=()))
 
 

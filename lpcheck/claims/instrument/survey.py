@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -17,7 +17,7 @@ from typing import Any
 from lpcheck.exact.numbers import recover
 
 from .calls import origin
-from .literals import CUTTING, cuts_a_product, parsed, source_of
+from .literals import CUTTING, cuts_a_product, definitions
 from .rewriting import original
 from .statements import Namespace, stores
 from .values import INERT, is_array, leaves
@@ -91,7 +91,7 @@ class Survey:
 
     def function(self, code: CodeType, namespace: Namespace) -> None:
         harmless: _Harmless = {}
-        for node in _functions(source_of(code.co_filename)).get(code.co_firstlineno, ()):
+        for node in definitions(code):
             harmless |= _harmless(node, namespace)
         self._code(code, namespace, True, harmless)
 
@@ -178,15 +178,6 @@ def _without_claims(node: Any) -> Any:
         for part in filter(is_claim, ast.walk(node := copy.deepcopy(node))):
             part.body = [ast.copy_location(ast.Pass(), part)]  # type: ignore[attr-defined]
     return node
-
-
-@lru_cache(maxsize=64)
-def _functions(source: str) -> dict[int, list[ast.AST]]:
-    found: dict[int, list[ast.AST]] = {}
-    for node in ast.walk(parsed(source)):
-        if isinstance(node, ast.FunctionDef | ast.Lambda):
-            found.setdefault([*getattr(node, "decorator_list", ()), node][0].lineno, []).append(node)
-    return found
 
 
 def _harmless(tree: ast.AST, namespace: Namespace) -> _Harmless:
